@@ -1,0 +1,24 @@
+"""The one exception for a user's mistake."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class RnagenError(ValueError):
+    """Bad input or an impossible request. The message gives the place, then the cause."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place`, if there is one, in front of any RnagenError raised inside."""
+    try:
+        yield
+    except RnagenError as error:
+        if not place:
+            raise
+        raise RnagenError(f"{place}: {error}") from None
+
+
+def excerpt(text: str, width: int = 60) -> str:
+    """Users' text, quoted and cut short for a message."""
+    return repr(text if len(text) <= width else text[: width - 3] + "...")

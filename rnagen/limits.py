@@ -1,0 +1,51 @@
+"""What rnagen refuses to attempt. docs/formats.md lists these for users."""
+
+from pathlib import Path
+
+from rnagen.errors import RnagenError
+
+MAX_SPAN = 32_000
+"""Bases in a sequence without a span limit, and in the span limit itself."""
+MAX_LENGTH = 2_000_000
+"""Bases in a sequence with a span limit."""
+MAX_WORD_LENGTH = 500_000
+"""Letters in a word of a grammar."""
+MAX_EXACT_SPANS = 200_000
+"""Spans of a sequence that --exact tabulates: 632 bases without a span limit."""
+MAX_COUNT = 1_000_000_000
+COVERAGE_CAP = 1_000_000
+"""Draws towards a coverage when no count is given."""
+REJECTION_CAP = 10_000_000
+MAX_LINE = 16_000_000
+"""Characters in a line."""
+MAX_FILE_BYTES = 4 << 30
+"""Bytes in a file, unpacked."""
+MAX_GRAMMAR_SYMBOLS = 200_000
+"""Symbols in all the rules of a grammar."""
+
+_SURELY_FITS = 256 << 20
+_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def usable_memory() -> int:
+    """Bytes that this process can still hope to get."""
+    import resource
+
+    import psutil
+
+    bounds = [psutil.virtual_memory().available]
+    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if address_space != resource.RLIM_INFINITY:
+        bounds.append(address_space - psutil.Process().memory_info().vms)
+    for path in map(Path, _CGROUP_LIMITS):
+        if path.is_file() and (text := path.read_text().strip()).isdigit():
+            bounds.append(int(text))
+    return min(bounds)
+
+
+def require_memory(size: int, what: str, way_out: str) -> None:
+    """Refuse at once, where the operating system would kill the process later."""
+    if size > _SURELY_FITS and size > (usable := usable_memory()):
+        raise RnagenError(
+            f"{what} would take {size / 1e9:,.1f} GB of memory, and {usable / 1e9:,.1f} GB is free; {way_out}"
+        )

@@ -1,0 +1,48 @@
+"""What the rest of rnagen needs of a model, beyond what the samplers need."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from rnagen.sampling.base import Derivations, Floats
+from rnagen.sampling.contract import CompiledModel
+
+
+class Rejection(NamedTuple):
+    """Why a word is not in an ensemble."""
+
+    cause: str
+    """One of a few phrases, so that rejections can be counted by it."""
+    place: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.cause} at {self.place}" if self.place else self.cause
+
+
+WRONG_LENGTH = Rejection("wrong length")
+
+
+class Parsed(NamedTuple):
+    """The outcome of parsing some words."""
+
+    rejections: dict[int, Rejection]
+    """By the index of the word."""
+    log_weight: Floats
+    energy: Floats
+    """For each word; minus infinity and NaN for those rejected."""
+    derivations: Derivations
+    """Of the members, in order."""
+
+
+class Model(CompiledModel, Protocol):
+    @property
+    def log_weight(self) -> float:
+        """Of the whole ensemble: minus infinity if it is empty."""
+
+    @property
+    def rt(self) -> float | None:
+        """In kcal/mol; None if the model has no energies."""
+
+    def parse(self, words: Sequence[str]) -> Parsed: ...
+
+    def repair(self, word: str) -> str:
+        """The word without the pairs that keep it out of the ensemble."""

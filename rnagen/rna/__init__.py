@@ -1,0 +1,1 @@
+"""RNA facts shared by both models: bases, pairs, conditions and ViennaRNA's parameters."""

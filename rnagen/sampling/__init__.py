@@ -1,0 +1,1 @@
+"""Samplers for any unambiguous weighted grammar. Nothing here knows about RNA."""

@@ -1,0 +1,90 @@
+"""What every sampler takes and gives."""
+
+import hashlib
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, NamedTuple, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Bytes = NDArray[np.uint8]
+Records = NDArray[Any]
+
+
+class Derivations(NamedTuple):
+    """Leftmost derivations: word w takes the alternatives keys[bounds[w] : bounds[w + 1]], in order."""
+
+    keys: NDArray[np.int32]
+    bounds: Integers
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Words in the order drawn. `text` holds them in UTF-8, each ended by a newline."""
+
+    text: Bytes
+    ends: Integers
+    """Where each word ends in `text`, past its newline."""
+    energy: Floats
+    log_probability: Floats
+    log_remaining: Floats
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def words(self) -> list[str]:
+        return str(self.text.data, "utf-8").split("\n")[:-1]
+
+    @classmethod
+    def of(cls, words: Sequence[str], *columns: Sequence[float] | Floats) -> Self:
+        """From words and the three numeric columns."""
+        lines = [f"{word}\n".encode() for word in words]
+        text = np.frombuffer(bytearray().join(lines), np.uint8)
+        ends = np.cumsum([len(line) for line in lines], dtype=np.int64)
+        return cls(text, ends, *(np.array(column, np.float64) for column in columns))
+
+
+class Engine(Protocol):
+    """A sampler, which remembers what it has drawn and what it was told to exclude."""
+
+    @property
+    def log_remaining(self) -> float:
+        """The logarithm of the share of weight still available: minus infinity once none is."""
+
+    def draw(self, count: int, coverage: float | None = None) -> Draws:
+        """Up to `count` more words: fewer only if none remain or the coverage is reached."""
+
+
+class Goal(NamedTuple):
+    """When a coverage is reached, in the form that does not round it away.
+
+    One minus a tiny coverage is one, and a sum of probabilities never quite makes one. So a small
+    coverage is compared with what was taken, and a large one with what remains.
+    """
+
+    covered: float
+    log_remaining: float
+
+    @classmethod
+    def of(cls, coverage: float | None) -> Self:
+        if coverage is None or coverage >= 1:
+            return cls(math.inf, -math.inf)
+        return cls(coverage, -math.inf) if coverage < 0.5 else cls(math.inf, math.log1p(-coverage))
+
+    def is_met(self, covered: float, log_remaining: float) -> bool:
+        return covered >= self.covered or log_remaining <= self.log_remaining
+
+
+def stream_seed(seed: int, name: str) -> int:
+    """The 64-bit seed of a record's own random stream."""
+    digest = hashlib.sha256(f"{seed}\0{name}".encode(errors="surrogateescape")).digest()
+    return int.from_bytes(digest[:8], "little")
+
+
+def all_words(batches: Iterable[Draws]) -> list[str]:
+    return list(chain.from_iterable(batch.words() for batch in batches))

@@ -1,0 +1,118 @@
+"""The default sampler: owns the kernels' arrays, and makes room when a kernel asks for it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from rnagen.limits import require_memory
+from rnagen.pulse import pulse
+from rnagen.sampling.base import Derivations, Draws, Goal, Records
+from rnagen.sampling.choices import Choices
+from rnagen.sampling.contract import CompiledModel
+from rnagen.sampling.drawing import MEMORY_FULL, TALLY, Memory, Output, draw_words
+from rnagen.sampling.regions import REGION, Regions
+from rnagen.sampling.walks import CACHE_FULL, FINISHED, STEP, TRAIL_FULL
+
+CACHE_NODES = 1 << 21
+"""The cache of choices stops growing here, at about 180 MB, unless a single word needs more."""
+_CARVED_AT_ONCE = 4096
+
+
+def _enlarged(array: Records, used: int, size: int) -> Records:
+    larger = np.empty(size, array.dtype)
+    larger[:used] = array[:used]
+    return larger
+
+
+class CompiledSampler:
+    """Draws from a model that has at least one word, leaving out the `excluded` derivations."""
+
+    def __init__(
+        self,
+        model: CompiledModel,
+        seed: int,
+        excluded: Iterable[Derivations] = (),
+        *,
+        distinct: bool = True,
+        cache_nodes: int = CACHE_NODES,
+    ) -> None:
+        self._model, self._distinct, self._cache_nodes = model, distinct, cache_nodes
+        likely_nodes = 1 << max(12, (model.length**2 // 2).bit_length())
+        self._choices = Choices.with_room(min(likely_nodes, cache_nodes), model)
+        self._cache_has_served = False
+        self._trail = np.empty(2 * model.length + 64, STEP)
+        self._memory = Memory(Regions.with_room(4096), np.empty(4096, np.uint64), np.zeros(1, TALLY))
+        self._memory.tally["random"] = seed
+        self._exclude(excluded)
+
+    @property
+    def log_remaining(self) -> float:
+        return float(self._memory.tally["log_remaining"][0])
+
+    def draw(self, count: int, coverage: float | None = None) -> Draws:
+        text = np.empty(count * (self._model.most_bytes + 1), np.uint8)
+        output = Output(text, np.empty(count, np.int64), np.empty(count), np.empty(count), np.empty(count))
+        done, status = 0, CACHE_FULL
+        while status != FINISHED:
+            reached, status = draw_words(*self._arrays(), self._distinct, Goal.of(coverage), output, done)
+            done = self._resume(done, reached, status)
+        return Draws(text[: output.ends[done - 1] if done else 0], *(column[:done] for column in output[1:]))
+
+    def _exclude(self, batches: Iterable[Derivations]) -> None:
+        known, count = None, 0
+        for batch in batches:
+            from rnagen.sampling.excluding import KNOWN, remember
+
+            needed = count + len(batch.bounds)
+            if known is None or len(known) < needed:
+                known = _enlarged(np.empty(0, KNOWN) if known is None else known, count, 2 * needed)
+            done = 0
+            while done < len(batch.bounds) - 1:
+                reached, status, count = remember(*self._arrays(), batch, known, count, done)
+                done = self._resume(done, reached, status)
+        if known is not None and count:
+            self._carve(known[:count])
+
+    def _carve(self, known: Records) -> None:
+        from rnagen.sampling.excluding import carve
+
+        self._memory = self._memory._replace(regions=Regions.with_room(2 * len(known) + 4096))
+        done = 0
+        while done < len(known):
+            pulse("excluding", done / len(known))
+            reached, status = carve(*self._arrays(), known, done, min(len(known), done + _CARVED_AT_ONCE))
+            done = self._resume(done, reached, status)
+
+    def _arrays(self) -> tuple[object, Choices, Records, Memory]:
+        return self._model.tables, self._choices, self._trail, self._memory
+
+    def _resume(self, done: int, reached: int, status: int) -> int:
+        """Make whatever room a kernel stopped for, and return where it should go on."""
+        self._cache_has_served |= reached > done
+        if status == TRAIL_FULL:
+            self._trail = np.empty(2 * len(self._trail), STEP)
+        elif status == CACHE_FULL:
+            self._renew_cache()
+        elif status == MEMORY_FULL:
+            self._enlarge_memory()
+        return reached
+
+    def _renew_cache(self) -> None:
+        nodes = len(self._choices.slots)
+        if nodes < self._cache_nodes:
+            nodes = min(4 * nodes, self._cache_nodes)
+        elif not self._cache_has_served:
+            nodes *= 2
+        del self._choices
+        self._choices, self._cache_has_served = Choices.with_room(nodes, self._model), False
+
+    def _enlarge_memory(self) -> None:
+        regions, bits, tally = self._memory
+        crowded = regions.count[0] + 2 > len(regions.spans)
+        size = 2 * (len(regions.spans) * (REGION.itemsize + 10) if crowded else bits.nbytes)
+        require_memory(size, "remembering more structures", "ask for fewer with -k")
+        if crowded:
+            regions = Regions.with_room(2 * len(regions.spans), regions)
+        else:
+            bits = _enlarged(bits, int(tally["bits"][0]), 2 * len(bits))
+        self._memory = Memory(regions, bits, tally)

@@ -1,0 +1,1 @@
+"""The full nearest-neighbour energy model, as an unambiguous weighted grammar over a sequence."""
