@@ -10,19 +10,20 @@ The trees depend on the model alone, so emptying the cache changes no result.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 import numpy as np
 
-from rnagen.jit import Reference, inline, ix, routine
+from rnagen.jit import Bundle, Prototype, bundle, inline, ix, kernel, routine
 from rnagen.sampling.base import Integers, Records
 from rnagen.sampling.contract import (
     NO_ITEM,
     NO_LABEL,
     Alternatives,
     CompiledModel,
-    apply_alternative,
-    list_alternatives,
+    Kernels,
+    call_apply,
+    call_list,
 )
 from rnagen.sampling.random import scramble
 
@@ -45,7 +46,13 @@ SLOT = np.dtype([("item", "i8"), ("node", "i8")])
 SUBTREE = np.dtype([("weight", "f8"), ("log", "f8"), ("key", "i4"), ("node", "i4")])
 
 
-class Choices(NamedTuple):
+OPENER = Prototype(int)
+call_opener = OPENER.call
+
+
+@bundle
+class Choices(Bundle):
+    model: Kernels
     edges: Records
     origins: Records
     """For each edge: its item, the key of its alternative, and the edge that leads to its node."""
@@ -57,7 +64,7 @@ class Choices(NamedTuple):
     subtrees: Records
 
     @classmethod
-    def with_room(cls, nodes: int, model: CompiledModel) -> "Choices":
+    def with_room(cls, nodes: int, model: CompiledModel) -> Self:
         """An empty cache. `nodes` is a power of two."""
         raw = np.empty(2 * nodes * EDGE.itemsize + 64, np.uint8)
         edges = raw[-raw.ctypes.data % 64 :][: 2 * nodes * EDGE.itemsize].view(EDGE)
@@ -66,6 +73,7 @@ class Choices(NamedTuple):
         origins[ROOT_EDGE] = (model.root, INNER, 0)
         size = model.most_alternatives + 1
         return cls(
+            model.kernels(),
             edges,
             origins,
             np.zeros(nodes, SLOT),
@@ -75,8 +83,9 @@ class Choices(NamedTuple):
         )
 
 
-Context = Reference[tuple[Any, Choices]]
-"""The model's tables and the cache."""
+@inline
+def _apply(choices: Choices, item: int, key: int) -> tuple[int, ...]:
+    return call_apply(choices.model.apply_alternative, (choices.model.tables, item, key))
 
 
 @routine
@@ -146,7 +155,7 @@ def _sort_leaves(leaves: Records, count: int) -> None:
 
 
 @inline
-def _attach(tables: Any, choices: Choices, edge: int, item: int, subtree: Any, whole: Any) -> None:
+def _attach(choices: Choices, edge: int, item: int, subtree: Any, whole: Any) -> None:
     """Make `edge` the way into a subtree of `whole`."""
     link, origin = choices.edges[ix(edge)], choices.origins[ix(edge)]
     link.probability, link.log = subtree.weight / whole.weight, subtree.log - whole.log
@@ -156,19 +165,18 @@ def _attach(tables: Any, choices: Choices, edge: int, item: int, subtree: Any, w
         link.first = subtree.node
         choices.origins[ix(subtree.node)].parent = choices.origins[ix(subtree.node + 1)].parent = edge
     elif subtree.key != LIGHT:
-        first, second, link.label = apply_alternative(tables, item, subtree.key)
+        first, second, link.label = _apply(choices, item, subtree.key)
         link.first = NOWHERE if first == NO_ITEM else UNOPENED
         link.second = NOWHERE if second == NO_ITEM else UNOPENED
 
 
 @routine
-def _build_tree(context: Context, item: int, tier: int) -> int:
+def _build_tree(choices: Choices, item: int, tier: int) -> int:
     """The root of a new tree for one tier of an item, or NOWHERE if the cache is full.
 
     The root's `parent` fields hold its tier and the end of its edges.
     """
-    tables, choices = context[0]
-    count, logarithmic = list_alternatives(tables, item, choices.found)
+    count, logarithmic = call_list(choices.model.list_alternatives, (choices.model.tables, item, choices.found))
     leaves, subtrees = _take_heavy(choices, count, logarithmic, tier), choices.subtrees
     if leaves == 1:  # no choice: pair it with a leaf that is never taken
         subtrees[1].weight, subtrees[1].log, subtrees[1].key = 0.0, -math.inf, LIGHT
@@ -195,7 +203,7 @@ def _build_tree(context: Context, item: int, tier: int) -> int:
         whole.weight = subtrees[ix(lighter)].weight + subtrees[ix(heavier)].weight
         whole.log, whole.key, whole.node = math.log(whole.weight), INNER, end - 2 * (made - leaves + 1)
         for side in range(2):
-            _attach(tables, choices, whole.node + side, item, subtrees[ix(lighter if side else heavier)], whole)
+            _attach(choices, whole.node + side, item, subtrees[ix(lighter if side else heavier)], whole)
     choices.origins[root].parent, choices.origins[root + 1].parent = ~tier, ~end
     return int(root)
 
@@ -213,16 +221,15 @@ def _tier_of(origins: Records, edge: int) -> int:
     return int(~origins[ix(node)].parent)
 
 
-@routine
-def open_link(context: Context, edge: int, is_second: bool) -> int:
+@kernel
+def open_link(choices: Choices, edge: int, is_second: bool) -> tuple[int]:
     """Find or build the node behind a link of an edge. Returns it, or NOWHERE if the cache is full."""
-    tables, choices = context[0]
     link, origin = choices.edges[ix(edge)], choices.origins[ix(edge)]
     item, tier, node = origin.item, 0, NOWHERE
     if origin.key == LIGHT:
         tier = _tier_of(choices.origins, edge) + 1
     elif edge != ROOT_EDGE:
-        first, second, _ = apply_alternative(tables, item, origin.key)
+        first, second, _ = _apply(choices, item, origin.key)
         item = second if is_second else first
 
     mask = ix(len(choices.slots) - 1)
@@ -232,13 +239,13 @@ def open_link(context: Context, edge: int, is_second: bool) -> int:
             slot = (slot + ix(1)) & mask
         node = choices.slots[slot].node
     if node == NOWHERE:
-        node = _build_tree(context, item, tier)
+        node = _build_tree(choices, item, tier)
         if node == NOWHERE:
-            return NOWHERE
+            return (NOWHERE,)
         if tier == 0:
             choices.slots[slot].item, choices.slots[slot].node = item, node
     if is_second:
         link.second = node
     else:
         link.first = node
-    return node
+    return (node,)

@@ -1,17 +1,18 @@
 """The default sampler: owns the kernels' arrays, and makes room when a kernel asks for it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from rnagen.limits import require_memory
 from rnagen.pulse import pulse
 from rnagen.sampling.base import Derivations, Draws, Goal, Records
-from rnagen.sampling.choices import Choices
-from rnagen.sampling.contract import CompiledModel
+from rnagen.sampling.choices import OPENER, Choices, open_link
+from rnagen.sampling.contract import STEP, CompiledModel
 from rnagen.sampling.drawing import MEMORY_FULL, TALLY, Memory, Output, draw_words
 from rnagen.sampling.regions import REGION, Regions
-from rnagen.sampling.walks import CACHE_FULL, FINISHED, STEP, TRAIL_FULL
+from rnagen.sampling.walks import CACHE_FULL, FINISHED, TRAIL_FULL, Walker
 
 CACHE_NODES = 1 << 21
 """The cache of choices stops growing here, at about 180 MB, unless a single word needs more."""
@@ -38,9 +39,10 @@ class CompiledSampler:
     ) -> None:
         self._model, self._distinct, self._cache_nodes = model, distinct, cache_nodes
         likely_nodes = 1 << max(12, (model.length**2 // 2).bit_length())
-        self._choices = Choices.with_room(min(likely_nodes, cache_nodes), model)
+        choices = Choices.with_room(min(likely_nodes, cache_nodes), model)
+        opener = OPENER.address_of(open_link, choices, 0, False)
+        self._walker = Walker(choices, opener, np.empty(2 * model.length + 64, STEP))
         self._cache_has_served = False
-        self._trail = np.empty(2 * model.length + 64, STEP)
         self._memory = Memory(Regions.with_room(4096), np.empty(4096, np.uint64), np.zeros(1, TALLY))
         self._memory.tally["random"] = seed
         self._exclude(excluded)
@@ -51,12 +53,13 @@ class CompiledSampler:
 
     def draw(self, count: int, coverage: float | None = None) -> Draws:
         text = np.empty(count * (self._model.most_bytes + 1), np.uint8)
-        output = Output(text, np.empty(count, np.int64), np.empty(count), np.empty(count), np.empty(count))
+        ends, columns = np.empty(count, np.int64), np.empty((3, count))
+        output, goal = Output(text, ends, *columns), Goal.of(coverage)
         done, status = 0, CACHE_FULL
         while status != FINISHED:
-            reached, status = draw_words(*self._arrays(), self._distinct, Goal.of(coverage), output, done)
+            reached, status = draw_words(self._walker, self._memory, output, self._distinct, *goal, done)
             done = self._resume(done, reached, status)
-        return Draws(text[: output.ends[done - 1] if done else 0], *(column[:done] for column in output[1:]))
+        return Draws(text[: ends[done - 1] if done else 0], ends[:done], *columns[:, :done])
 
     def _exclude(self, batches: Iterable[Derivations]) -> None:
         known, count = None, 0
@@ -68,29 +71,27 @@ class CompiledSampler:
                 known = _enlarged(np.empty(0, KNOWN) if known is None else known, count, 2 * needed)
             done = 0
             while done < len(batch.bounds) - 1:
-                reached, status, count = remember(*self._arrays(), batch, known, count, done)
-                done = self._resume(done, reached, status)
+                starts = batch.bounds[done:-1]
+                more, status, count = remember(self._walker, self._memory, batch.keys, starts, known, count)
+                done = self._resume(done, done + more, status)
         if known is not None and count:
             self._carve(known[:count])
 
     def _carve(self, known: Records) -> None:
         from rnagen.sampling.excluding import carve
 
-        self._memory = self._memory._replace(regions=Regions.with_room(2 * len(known) + 4096))
+        self._memory = replace(self._memory, regions=Regions.with_room(2 * len(known) + 4096))
         done = 0
         while done < len(known):
             pulse("excluding", done / len(known))
-            reached, status = carve(*self._arrays(), known, done, min(len(known), done + _CARVED_AT_ONCE))
+            reached, status = carve(self._walker, self._memory, known, done, min(len(known), done + _CARVED_AT_ONCE))
             done = self._resume(done, reached, status)
-
-    def _arrays(self) -> tuple[object, Choices, Records, Memory]:
-        return self._model.tables, self._choices, self._trail, self._memory
 
     def _resume(self, done: int, reached: int, status: int) -> int:
         """Make whatever room a kernel stopped for, and return where it should go on."""
         self._cache_has_served |= reached > done
         if status == TRAIL_FULL:
-            self._trail = np.empty(2 * len(self._trail), STEP)
+            self._walker = replace(self._walker, trail=np.empty(2 * len(self._walker.trail), STEP))
         elif status == CACHE_FULL:
             self._renew_cache()
         elif status == MEMORY_FULL:
@@ -98,16 +99,16 @@ class CompiledSampler:
         return reached
 
     def _renew_cache(self) -> None:
-        nodes = len(self._choices.slots)
+        nodes = len(self._walker.choices.slots)
         if nodes < self._cache_nodes:
             nodes = min(4 * nodes, self._cache_nodes)
         elif not self._cache_has_served:
             nodes *= 2
-        del self._choices
-        self._choices, self._cache_has_served = Choices.with_room(nodes, self._model), False
+        self._walker = replace(self._walker, choices=Choices.with_room(nodes, self._model))
+        self._cache_has_served = False
 
     def _enlarge_memory(self) -> None:
-        regions, bits, tally = self._memory
+        regions, bits, tally = self._memory.regions, self._memory.bits, self._memory.tally
         crowded = regions.count[0] + 2 > len(regions.spans)
         size = 2 * (len(regions.spans) * (REGION.itemsize + 10) if crowded else bits.nbytes)
         require_memory(size, "remembering more structures", "ask for fewer with -k")

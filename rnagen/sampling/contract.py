@@ -1,41 +1,71 @@
-"""What a model gives the compiled sampler.
+"""What a model gives the compiled sampler: its tables, and three kernels that read them.
 
-An item is a non-terminal with a length or a span, packed by the model into an integer that is not
-negative. The three functions here are placeholders. Each model supplies its own with `implements`,
-and Numba picks by the type of the first argument, a NamedTuple of the model's arrays.
+An item is a non-terminal with a length or a span, packed by the model into an integer that is not negative.
+
+    list_alternatives(tables, item, found) -> (count, logarithmic)
+        Lists the item's alternatives, with weights on any common scale (or their logarithms) and keys
+        that are not negative. Those that weigh nothing are ignored.
+    apply_alternative(tables, item, key) -> (first, second, label)
+        The alternative's items, or NO_ITEM, and a label for `spell`.
+    spell(tables, trail, steps, log_probability, text) -> (size, energy)
+        Writes the word whose derivation has the labels trail[:steps].label, among NO_LABELs. The byte
+        after the word may be scribbled on.
 """
 
 import math
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rnagen.jit import inline, routine
-from rnagen.sampling.base import Bytes, Floats, Records
+from rnagen.jit import Bundle, Prototype, bundle, inline, ix, routine
+from rnagen.sampling.base import Floats
 
 NO_ITEM = -1
 NO_LABEL = 0
 NEWLINE = 10
+STEP = np.dtype([("edge", "u4"), ("waiting", "i4"), ("label", "i8")])
+"""An entry of a trail."""
+
+_LIST, _APPLY, _SPELL = Prototype(int, bool), Prototype(int, int, int), Prototype(int, float)
+call_list, call_apply, call_spell = _LIST.call, _APPLY.call, _SPELL.call
 
 
-class Alternatives(NamedTuple):
+@bundle
+class Alternatives(Bundle):
     """Room for the alternatives of one item."""
 
     weight: Floats
     key: NDArray[np.int32]
 
     @classmethod
-    def with_room(cls, size: int) -> "Alternatives":
+    def with_room(cls, size: int) -> Self:
         return cls(np.empty(size), np.empty(size, np.int32))
+
+
+@bundle
+class Kernels(Bundle):
+    """The addresses of a model's tables, which the model keeps alive, and of its three kernels."""
+
+    tables: int
+    list_alternatives: int
+    apply_alternative: int
+    spell: int
+
+    @classmethod
+    def of(cls, tables: Bundle, list_alternatives: Any, apply_alternative: Any, spell: Any) -> Self:
+        return cls(
+            tables.address,
+            _LIST.address_of(list_alternatives, tables, 0, Alternatives.with_room(1)),
+            _APPLY.address_of(apply_alternative, tables, 0, 0),
+            _SPELL.address_of(spell, tables, np.empty(1, STEP), 0, 0.0, np.empty(1, np.uint8)),
+        )
 
 
 class CompiledModel(Protocol):
     """A model whose inside weights are ready."""
 
-    @property
-    def tables(self) -> Any:
-        """The first argument of the three functions below."""
+    def kernels(self) -> Kernels: ...
 
     @property
     def root(self) -> int: ...
@@ -51,32 +81,11 @@ class CompiledModel(Protocol):
         """Of one word."""
 
 
-def list_alternatives(tables: Any, item: int, found: Alternatives) -> tuple[int, bool]:
-    """List the item's alternatives, with weights on any common scale and keys that are not negative.
-
-    Returns their number, and whether the weights are logarithms. Those that weigh nothing are ignored.
-    """
-    raise NotImplementedError
-
-
-def apply_alternative(tables: Any, item: int, key: int) -> tuple[int, int, int]:
-    """The alternative's first and second item, or NO_ITEM, and a label for `spell`."""
-    raise NotImplementedError
-
-
-def spell(tables: Any, trail: Records, steps: int, log_probability: float, text: Bytes) -> tuple[int, float]:
-    """Write the word whose derivation has the labels trail[:steps].label, among NO_LABELs.
-
-    Returns its size in bytes and its energy. The byte after the word may be scribbled on.
-    """
-    raise NotImplementedError
-
-
 @inline
 def offer(found: Alternatives, count: int, key: int, weight: float) -> int:
     """Append an alternative, and return the new count."""
-    found.weight[np.uintp(count)] = weight
-    found.key[np.uintp(count)] = key
+    found.weight[ix(count)] = weight
+    found.key[ix(count)] = key
     return count + 1
 
 

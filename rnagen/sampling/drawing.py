@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rnagen.jit import inline, kernel, reference
+from rnagen.jit import Bundle, bundle, inline, ix, kernel
 from rnagen.sampling import regions as pool
-from rnagen.sampling.base import Bytes, Floats, Goal, Integers, Records
-from rnagen.sampling.choices import Choices, Context
-from rnagen.sampling.contract import NEWLINE, spell
+from rnagen.sampling.base import Bytes, Floats, Integers, Records
+from rnagen.sampling.contract import NEWLINE, call_spell
 from rnagen.sampling.random import uniform
 from rnagen.sampling.regions import MISSED, Regions
 from rnagen.sampling.walks import (
@@ -22,7 +21,9 @@ from rnagen.sampling.walks import (
     TINY,
     Bits,
     Place,
+    Walker,
     advance,
+    is_mostly_left,
     log_leaving,
     replay,
     start,
@@ -38,7 +39,8 @@ MEMORY_FULL = -3
 TALLY = np.dtype([("random", "u8"), ("bits", "i8"), ("covered", "f8"), ("log_remaining", "f8")])
 
 
-class Memory(NamedTuple):
+@bundle
+class Memory(Bundle):
     """All that a sampler knows of the past."""
 
     regions: Regions
@@ -48,7 +50,8 @@ class Memory(NamedTuple):
     """One record: the random state, the entries of `bits` in use, and the shares taken and left."""
 
 
-class Output(NamedTuple):
+@bundle
+class Output(Bundle):
     """The arrays of a `Draws`."""
 
     text: Bytes
@@ -62,102 +65,105 @@ class Turn(NamedTuple):
     """Where a new word leaves a stored one, and the log weights of what is left on either side."""
 
     place: Place
+    log_fork: float
+    """Of the probability of getting to the step at which the two part."""
     log_before: float
     log_after: float
 
 
 @inline
-def _turn_off(context: Context, trail: Records, bits: Bits, region: Any, chance: float) -> Turn:
+def _no_turn(node: int) -> Turn:
+    return Turn(Place(0, node, 0, 0.0), 0.0, 0.0, 0.0)
+
+
+@inline
+def _turn_off(walker: Walker, bits: Bits, region: Any, chance: float) -> Turn:
     """Walk to the step at a point in [0, 1) of the region's weight, and one step off the stored word.
 
     If rounding puts the point past the region's end, the place's step is 0.
     """
-    edges, word, stop = context[0][1].edges, region.word, int(region.stop)
-    entry = replay(context, trail, start(context, edges), bits, word, region.first)
+    word, stop = region.word, int(region.stop)
+    entry = replay(walker, start(walker), bits, word, int(region.first))
     share = math.exp(region.log - entry.log)
     if share > TINY:
-        fork, leaving = survey(context, trail, entry, bits, word, stop, chance * share)
+        fork, leaving = survey(walker, entry, bits, word, stop, chance * share)
     else:
-        fork, leaving = replay(context, trail, entry, bits, word, stop), 0.0
+        fork, leaving = replay(walker, entry, bits, word, stop), 0.0
         if fork.node >= 0:
-            step, _ = tiny_leaving(edges, trail, entry.step, stop, math.log(chance) + region.log - entry.log)
-            fork = replay(context, trail, entry, bits, word, step)
-    if fork.node < 0:
-        return Turn(fork, 0.0, 0.0)
-    if fork.step == stop:
-        return Turn(Place(0, FINISHED, 0, 0.0), 0.0, 0.0)
+            step, _ = tiny_leaving(walker, entry.step, stop, math.log(chance) + region.log - entry.log)
+            fork = replay(walker, entry, bits, word, step)
+    if fork.node < 0 or fork.step == stop:
+        return _no_turn(min(fork.node, FINISHED))
 
-    past = replay(context, trail, fork, bits, word, fork.step + 1)
-    end, leaving_later = survey(context, trail, past, bits, word, stop, math.inf)
-    if end.node < 0:
-        return Turn(end, 0.0, 0.0)
-    other = trail[fork.step].edge ^ 1
-    if edges[other].log == -math.inf:
-        return Turn(Place(0, FINISHED, 0, 0.0), 0.0, 0.0)
-    log_before = log_leaving(edges, trail, entry, fork.step, leaving)
-    log_after = log_leaving(edges, trail, past, end.step, leaving_later)
-    return Turn(advance(context, edges, trail, fork, other), log_before, log_after)
+    end = past = replay(walker, fork, bits, word, fork.step + 1)
+    if not is_mostly_left(past, region.log_end):
+        end = replay(walker, past, bits, word, stop)
+    other = int(walker.trail[ix(fork.step)].edge ^ 1)
+    if end.node < 0 or walker.choices.edges[ix(other)].log == -math.inf:
+        return _no_turn(min(end.node, FINISHED))
+    log_before = entry.log + math.log(leaving) if leaving > TINY else log_leaving(walker, entry, fork.step, fork.log)
+    log_after = log_leaving(walker, past, stop, region.log_end)
+    return Turn(advance(walker, fork, other), fork.log, log_before, log_after)
 
 
 @inline
-def _draw_one(context: Context, trail: Records, memory: Memory, distinct: bool) -> Place:
+def _remember(walker: Walker, memory: Memory, index: int, turn: Turn, end: Place) -> None:
+    """Store the word on the trail, and split the region that it came from."""
+    regions, tally, step, vacant = memory.regions, memory.tally[0], turn.place.step, index
+    if index != MISSED:
+        old = regions.spans[ix(index)]
+        word, first, stop, log_end = old.word, int(old.first), int(old.stop), old.log_end
+        vacant = pool.put(regions, vacant, word, first, step - 1, turn.log_before, turn.log_fork)
+        vacant = pool.put(regions, vacant, word, step, stop, turn.log_after, log_end)
+    log_others = log_leaving(walker, turn.place, end.step, end.log)
+    vacant = pool.put(regions, vacant, tally.bits, step, end.step, log_others, end.log)
+    if vacant != MISSED:
+        pool.clear(regions, vacant)
+    tally.bits = store(walker.trail, end.step, memory.bits, tally.bits)
+    tally.covered += math.exp(end.log)
+    tally.log_remaining = pool.log_total(regions)
+
+
+@inline
+def _draw_one(walker: Walker, memory: Memory, distinct: bool) -> Place:
     """Put a word on the trail. If the place's node is negative, there was no room and nothing changed."""
-    edges, regions, tally = context[0][1].edges, memory.regions, memory.tally[0]
+    regions, tally = memory.regions, memory.tally[0]
     random, index = tally.random, MISSED
-    turn = Turn(start(context, edges), 0.0, 0.0)
+    turn = Turn(start(walker), 0.0, 0.0, 0.0)
     while tally.bits and turn.place.step == 0 and turn.place.node >= 0:
         chance, random = uniform(random)
         index = pool.pick(regions, chance)
         if index != MISSED:
             chance, random = uniform(random)
-            turn = _turn_off(context, trail, memory.bits, regions.spans[index], chance)
-    end, leaving, random = wander(context, trail, turn.place, random)
+            turn = _turn_off(walker, memory.bits, regions.spans[ix(index)], chance)
+    end, random = wander(walker, turn.place, random)
     if end.node < 0:
         return end
     if distinct:
         if regions.count[0] + 2 > len(regions.spans) or tally.bits + (end.step >> 6) >= len(memory.bits):
             return Place(0, MEMORY_FULL, 0, 0.0)
-        step, vacant = turn.place.step, index
-        if index != MISSED:
-            old = regions.spans[index]
-            word, first, stop = old.word, int(old.first), int(old.stop)
-            vacant = pool.put(regions, vacant, word, first, step - 1, turn.log_before)
-            vacant = pool.put(regions, vacant, word, step, stop, turn.log_after)
-        log_others = log_leaving(edges, trail, turn.place, end.step, leaving)
-        vacant = pool.put(regions, vacant, tally.bits, step, end.step, log_others)
-        if vacant != MISSED:
-            pool.clear(regions, vacant)
-        tally.bits = store(trail, end.step, memory.bits, tally.bits)
-        tally.covered += math.exp(end.log)
-        tally.log_remaining = pool.log_total(regions)
+        _remember(walker, memory, index, turn, end)
     tally.random = random
     return end
 
 
 @kernel
 def draw_words(
-    tables: Any,
-    choices: Choices,
-    trail: Records,
-    memory: Memory,
-    distinct: bool,
-    goal: Goal,
-    output: Output,
-    done: int,
+    walker: Walker, memory: Memory, output: Output, distinct: bool, covered: float, log_remaining: float, done: int
 ) -> tuple[int, int]:
-    """Fill the output from row `done` on, or until the goal is met.
+    """Fill the output from row `done` on, or until the Goal (covered, log_remaining) is met.
 
     Returns the rows filled, and FINISHED or what ran out of room.
     """
-    context, tally = reference((tables, choices)), memory.tally[0]
-    while done < len(output.ends) and tally.covered < goal.covered and tally.log_remaining > goal.log_remaining:
-        end = _draw_one(context, trail, memory, distinct)
+    model, tally = walker.choices.model, memory.tally[0]
+    while done < len(output.ends) and tally.covered < covered and tally.log_remaining > log_remaining:
+        end = _draw_one(walker, memory, distinct)
         if end.node < 0:
             return done, end.node
         at = output.ends[done - 1] if done else 0
-        size, output.energy[done] = spell(tables, trail, end.step, end.log, output.text[at:])
-        output.text[at + size] = NEWLINE
-        output.ends[done] = at + size + 1
+        size, energy = call_spell(model.spell, (model.tables, walker.trail, end.step, end.log, output.text[at:]))
+        output.text[ix(at + size)] = NEWLINE
+        output.ends[done], output.energy[done] = at + size + 1, energy
         output.log_probability[done], output.log_remaining[done] = end.log, tally.log_remaining
         done += 1
     return done, FINISHED

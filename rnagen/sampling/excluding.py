@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rnagen.jit import Reference, inline, ix, kernel, reference
+from rnagen.jit import inline, ix, kernel
 from rnagen.sampling import regions as pool
-from rnagen.sampling.base import Derivations, Records
-from rnagen.sampling.choices import LIGHT, Choices, tree_end
+from rnagen.sampling.base import Integers, Records
+from rnagen.sampling.choices import LIGHT, tree_end
 from rnagen.sampling.drawing import MEMORY_FULL, Memory
 from rnagen.sampling.regions import MISSED
 from rnagen.sampling.walks import (
@@ -21,15 +21,16 @@ from rnagen.sampling.walks import (
     TRAIL_FULL,
     Bits,
     Place,
+    Walker,
     advance,
+    is_mostly_left,
     log_leaving,
     replay,
     start,
     store,
-    survey,
 )
 
-KNOWN = np.dtype([("word", "i8"), ("steps", "i4"), ("turn", "i4"), ("child", "i4"), ("sibling", "i4")])
+KNOWN = np.dtype([("word", "i8"), ("log", "f8"), ("steps", "i4"), ("turn", "i4"), ("child", "i4"), ("sibling", "i4")])
 """A stored word, the step at which it turns off its parent, and its children in order of that step."""
 NOBODY = 0
 """The first word is no one's child, so its index can mean none."""
@@ -47,10 +48,9 @@ def _leaf_for(origins: Records, root: int, key: int) -> int:
 
 
 @inline
-def _walk_keys(context: Reference[Any], choices: Choices, trail: Records, keys: NDArray[np.int32]) -> Place:
-    """Put a derivation on the trail."""
-    origins, taken = choices.origins, 0
-    place = start(context, choices.edges)
+def _walk_keys(walker: Walker, keys: NDArray[np.int32], taken: int) -> Place:
+    """Put the derivation at keys[taken:] on the trail."""
+    origins, trail, place = walker.choices.origins, walker.trail, start(walker)
     while place.node > 0:
         edge = leaf = _leaf_for(origins, place.node, keys[ix(taken)])
         taken += origins[ix(leaf)].key != LIGHT
@@ -62,7 +62,7 @@ def _walk_keys(context: Reference[Any], choices: Choices, trail: Records, keys: 
         for step in range(stop - 1, place.step - 1, -1):
             trail[ix(step)].edge, leaf = leaf, origins[ix(leaf)].parent
         while place.step < stop:
-            place = advance(context, choices.edges, trail, place, int(trail[ix(place.step)].edge))
+            place = advance(walker, place, int(trail[ix(place.step)].edge))
     return place
 
 
@@ -100,59 +100,63 @@ def _hang(bits: Bits, known: Records, new: int) -> bool:
 
 @kernel
 def remember(
-    tables: Any,
-    choices: Choices,
-    trail: Records,
-    memory: Memory,
-    derivations: Derivations,
-    known: Records,
-    count: int,
-    done: int,
+    walker: Walker, memory: Memory, keys: NDArray[np.int32], starts: Integers, known: Records, count: int
 ) -> tuple[int, int, int]:
-    """Add the derivations from `done` on to the `count` words in `known`.
+    """Add the derivations that start at `starts` in `keys` to the `count` words in `known`.
 
-    Returns the new `done`, FINISHED or what ran out of room, and the new count.
+    Returns how many were dealt with, FINISHED or what ran out of room, and the new count.
     """
-    context, tally = reference((tables, choices)), memory.tally[0]
-    for index in range(done, len(derivations.bounds) - 1):
-        end = _walk_keys(context, choices, trail, derivations.keys[derivations.bounds[index] :])
+    tally = memory.tally[0]
+    for index in range(len(starts)):
+        end = _walk_keys(walker, keys, starts[index])
         if end.node < 0:
             return index, end.node, count
         if tally.bits + (end.step >> 6) >= len(memory.bits):
             return index, MEMORY_FULL, count
         entry = known[count]
-        entry.word, entry.steps, entry.turn, entry.child, entry.sibling = tally.bits, end.step, -1, NOBODY, NOBODY
-        stored = store(trail, end.step, memory.bits, tally.bits)
+        entry.word, entry.steps, entry.log = tally.bits, end.step, end.log
+        entry.turn, entry.child, entry.sibling = -1, NOBODY, NOBODY
+        stored = store(walker.trail, end.step, memory.bits, tally.bits)
         if count == 0 or _hang(memory.bits, known, count):
             count, tally.bits = count + 1, stored
             tally.covered += math.exp(end.log)
-    return len(derivations.bounds) - 1, FINISHED, count
+    return len(starts), FINISHED, count
+
+
+@inline
+def _carve_one(walker: Walker, memory: Memory, known: Records, entry: Any) -> int:
+    """Add the regions of one word. Returns FINISHED or what ran out of room."""
+    place, first, child = start(walker), entry.turn + 1, entry.child
+    while True:
+        last = int(entry.steps if child == NOBODY else known[ix(child)].turn)
+        if first < last:
+            end = place = replay(walker, place, memory.bits, entry.word, first)
+            log_end = entry.log
+            if child != NOBODY or not is_mostly_left(place, log_end):
+                end = replay(walker, place, memory.bits, entry.word, last)
+                log_end = end.log
+            if end.node < 0:
+                return end.node
+            log = log_leaving(walker, place, last, log_end)
+            pool.put(memory.regions, MISSED, entry.word, first, last, log, log_end)
+            place = end
+        if child == NOBODY:
+            return FINISHED
+        first, child = last + 1, known[ix(child)].sibling
 
 
 @kernel
-def carve(
-    tables: Any, choices: Choices, trail: Records, memory: Memory, known: Records, done: int, stop: int
-) -> tuple[int, int]:
+def carve(walker: Walker, memory: Memory, known: Records, done: int, stop: int) -> tuple[int, int]:
     """Add the regions of known[done:stop]. Returns the new `done`, and FINISHED or what ran out of room."""
-    context, edges, regions = reference((tables, choices)), choices.edges, memory.regions
+    regions = memory.regions
     for index in range(done, stop):
-        entry, regions_before = known[index], regions.count[0]
-        place, first, child = start(context, edges), entry.turn + 1, entry.child
-        while True:
-            last = int(entry.steps if child == NOBODY else known[ix(child)].turn)
-            if first < last:
-                place = replay(context, trail, place, memory.bits, entry.word, first)
-                end, leaving = survey(context, trail, place, memory.bits, entry.word, last, math.inf)
-                if end.node < 0:
-                    while regions.count[0] > regions_before:
-                        regions.count[0] -= 1
-                        pool.clear(regions, regions.count[0])
-                    return index, end.node
-                pool.put(regions, MISSED, entry.word, first, last, log_leaving(edges, trail, place, end.step, leaving))
-                place = end
-            if child == NOBODY:
-                break
-            first, child = last + 1, known[ix(child)].sibling
+        regions_before = regions.count[0]
+        status = _carve_one(walker, memory, known, known[index])
+        if status != FINISHED:
+            while regions.count[0] > regions_before:
+                regions.count[0] -= 1
+                pool.clear(regions, regions.count[0])
+            return index, status
     if stop == len(known):
         memory.tally[0].log_remaining = pool.log_total(regions)
     return stop, FINISHED

@@ -1,19 +1,20 @@
 """The words that remain, as disjoint regions under a sum tree.
 
 A region is the set of words that follow a stored word up to step `first` and turn off it before step
-`stop`. Every weight here is a sum of what remains, never a difference, so none cancels: the total is
-zero exactly when the ensemble is exhausted.
+`stop`. Nothing that is drawn is ever subtracted from a total. The total is a sum of what remains, so it
+does not cancel, and it is zero exactly when the ensemble is exhausted.
 
 Regions keep their weights as logarithms. The tree holds them as doubles on a common scale, which moves
 down whenever the total gets small.
 """
 
 import math
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Self
 
 import numpy as np
 
-from rnagen.jit import inline, ix, kernel, routine
+from rnagen.jit import Bundle, bundle, inline, ix, routine
 from rnagen.sampling.base import Floats, Integers, Records
 
 FAN = 8
@@ -21,10 +22,12 @@ FAN = 8
 FADED = 1e-100
 MISSED = -1
 
-REGION = np.dtype([("word", "i8"), ("first", "i4"), ("stop", "i4"), ("log", "f8")])
+REGION = np.dtype([("word", "i8"), ("first", "i4"), ("stop", "i4"), ("log", "f8"), ("log_end", "f8")])
+"""`log` is of the region's probability, and `log_end` of following the word as far as `stop`."""
 
 
-class Regions(NamedTuple):
+@bundle
+class Regions(Bundle):
     spans: Records
     sums: Floats
     levels: Integers
@@ -35,7 +38,7 @@ class Regions(NamedTuple):
     """One number: what a 1 in `sums` stands for."""
 
     @classmethod
-    def with_room(cls, size: int, old: "Regions | None" = None) -> "Regions":
+    def with_room(cls, size: int, old: "Regions | None" = None) -> Self:
         """Empty, or with the contents of `old`."""
         widths = [-(-size // FAN) * FAN]
         while widths[-1] > FAN:
@@ -46,14 +49,18 @@ class Regions(NamedTuple):
             new.count[0], new.log_scale[0] = old.count[0], old.log_scale[0]
             new.spans[: old.count[0]] = old.spans[: old.count[0]]
             new.sums[: old.count[0]] = old.sums[: old.count[0]]
-            _sum_up_all(new)
+            for below, above in pairwise(levels):
+                groups = new.sums[below:above].reshape(-1, 2, 2, 2)
+                for _ in range(3):  # in the order of `_group_sum`
+                    groups = groups[..., 0] + groups[..., 1]
+                new.sums[above : above + len(groups)] = groups
         return new
 
 
 @inline
 def _group_sum(sums: Floats, at: int) -> float:
-    group = sums[ix(at) :]
-    return float(((group[0] + group[1]) + (group[2] + group[3])) + ((group[4] + group[5]) + (group[6] + group[7])))
+    low = (sums[ix(at)] + sums[ix(at + 1)]) + (sums[ix(at + 2)] + sums[ix(at + 3)])
+    return float(low + ((sums[ix(at + 4)] + sums[ix(at + 5)]) + (sums[ix(at + 6)] + sums[ix(at + 7)])))
 
 
 @routine
@@ -66,11 +73,6 @@ def _sum_up(regions: Regions) -> None:
             regions.sums[regions.levels[level + 1] + group] = total
 
 
-@kernel
-def _sum_up_all(regions: Regions) -> None:
-    _sum_up(regions)
-
-
 @inline
 def _update(regions: Regions, index: int) -> None:
     """Recompute the sums above a leaf from their children."""
@@ -81,7 +83,7 @@ def _update(regions: Regions, index: int) -> None:
 
 
 @routine
-def put(regions: Regions, vacant: int, word: int, first: int, stop: int, log: float) -> int:
+def put(regions: Regions, vacant: int, word: int, first: int, stop: int, log: float, log_end: float) -> int:
     """Add a region unless it is empty: in the `vacant` place, or at the end if that is MISSED.
 
     Returns the place that is vacant afterwards.
@@ -93,7 +95,7 @@ def put(regions: Regions, vacant: int, word: int, first: int, stop: int, log: fl
         index = regions.count[0]
         regions.count[0] += 1
     span = regions.spans[ix(index)]
-    span.word, span.first, span.stop, span.log = word, first, stop, log
+    span.word, span.first, span.stop, span.log, span.log_end = word, first, stop, log, log_end
     regions.sums[ix(index)] = math.exp(log - regions.log_scale[0])
     _update(regions, index)
     return MISSED

@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rnagen.jit import inline, ix, routine
+from rnagen.jit import Bundle, bundle, inline, ix, routine
 from rnagen.sampling.base import Records
-from rnagen.sampling.choices import NOWHERE, ROOT_EDGE, Context, open_link
+from rnagen.sampling.choices import NOWHERE, ROOT_EDGE, Choices, call_opener
 from rnagen.sampling.random import uniform
 
-STEP = np.dtype([("edge", "u4"), ("waiting", "i4"), ("label", "i8")])
 Bits = NDArray[np.uint64]
 
 # In place of a node: why a walk cannot go on.
@@ -24,9 +23,17 @@ CACHE_FULL = -1
 TRAIL_FULL = -2
 
 NONE_WAITING = -1
-NEGLIGIBLE = 2.0**-60
+LOG_HALF = math.log(0.5)
 TINY = 1e-200
 """Below this, a sum of probabilities may have lost terms to underflow, and is redone in logarithms."""
+
+
+@bundle
+class Walker(Bundle):
+    choices: Choices
+    opener: int
+    """The address of `choices.open_link`."""
+    trail: Records
 
 
 class Place(NamedTuple):
@@ -41,26 +48,26 @@ class Place(NamedTuple):
 
 
 @inline
-def bit_at(bits: Bits, word: int, step: int) -> int:
+def _bit_at(bits: Bits, word: int, step: int) -> int:
     return int((bits[ix(word + (step >> 6))] >> np.uint64(step & 63)) & np.uint64(1))
 
 
 @inline
-def start(context: Context, edges: Records) -> Place:
-    node = edges[ROOT_EDGE].first
+def start(walker: Walker) -> Place:
+    node = int(walker.choices.edges[ROOT_EDGE].first)
     if node < 0:
-        node = open_link(context, ROOT_EDGE, False)
+        node = call_opener(walker.opener, (walker.choices, ROOT_EDGE, False))[0]
     return Place(0, node if node else CACHE_FULL, NONE_WAITING, 0.0)
 
 
 @inline
-def advance(context: Context, edges: Records, trail: Records, place: Place, edge: int) -> Place:
+def advance(walker: Walker, place: Place, edge: int) -> Place:
     """Take one of the two edges of the place's node."""
+    edges, trail = walker.choices.edges, walker.trail
     step, waiting, link = place.step, place.waiting, edges[ix(edge)]
-    entry, log = trail[ix(step)], place.log + link.log
+    entry, log, node = trail[ix(step)], place.log + link.log, int(link.first)
     entry.edge, entry.waiting, entry.label = edge, waiting, link.label
     waiting = step if link.second != NOWHERE else waiting
-    node = int(link.first)
     if node <= 0:
         is_second = node == NOWHERE
         if is_second:
@@ -69,7 +76,7 @@ def advance(context: Context, edges: Records, trail: Records, place: Place, edge
             edge, waiting = int(trail[ix(waiting)].edge), int(trail[ix(waiting)].waiting)
             node = int(edges[ix(edge)].second)
         if node < 0:
-            node = open_link(context, edge, is_second)
+            node = call_opener(walker.opener, (walker.choices, edge, is_second))[0]
             node = node if node else CACHE_FULL
     if step + 1 == len(trail):
         node = TRAIL_FULL
@@ -77,59 +84,55 @@ def advance(context: Context, edges: Records, trail: Records, place: Place, edge
 
 
 @routine
-def replay(context: Context, trail: Records, place: Place, bits: Bits, word: int, stop: int) -> Place:
+def replay(walker: Walker, place: Place, bits: Bits, word: int, stop: int) -> Place:
     """Follow a stored word up to step `stop`."""
-    edges = context[0][1].edges
     while place.step < stop and place.node > 0:
-        place = advance(context, edges, trail, place, place.node + bit_at(bits, word, place.step))
+        place = advance(walker, place, place.node + _bit_at(bits, word, place.step))
     return place
 
 
 @routine
-def survey(
-    context: Context, trail: Records, place: Place, bits: Bits, word: int, stop: int, target: float
-) -> tuple[Place, float]:
+def survey(walker: Walker, place: Place, bits: Bits, word: int, stop: int, target: float) -> tuple[Place, float]:
     """Follow a stored word, adding up the chance of turning off it, given that the walk got to `place`.
 
-    Stops before the step that would take the sum past `target`, at step `stop`, or where the rest
-    would be lost to rounding.
+    Stops before the step that would take the sum past `target`, or at step `stop`.
     """
-    edges = context[0][1].edges
-    staying, leaving = 1.0, 0.0
-    while place.step < stop and place.node > 0 and staying > leaving * NEGLIGIBLE:
-        edge = place.node + bit_at(bits, word, place.step)
+    edges, staying, leaving = walker.choices.edges, 1.0, 0.0
+    while place.step < stop and place.node > 0:
+        edge = place.node + _bit_at(bits, word, place.step)
         further = leaving + staying * edges[ix(edge ^ 1)].probability
         if further > target:
             break
         staying, leaving = staying * edges[ix(edge)].probability, further
-        place = advance(context, edges, trail, place, edge)
+        place = advance(walker, place, edge)
     return place, leaving
 
 
 @routine
-def wander(context: Context, trail: Records, place: Place, random: np.uint64) -> tuple[Place, float, np.uint64]:
-    """Finish a word at random. Also returns the chance of any other finish, and the next random state."""
-    edges = context[0][1].edges
-    staying, leaving = 1.0, 0.0
+def wander(walker: Walker, place: Place, random: np.uint64) -> tuple[Place, np.uint64]:
+    """Finish a word at random. Also returns the next random state.
+
+    The two calls make a branch of the choice, so the processor runs ahead along the heavy side.
+    """
+    edges = walker.choices.edges
     while place.node > 0:
         chance, random = uniform(random)
-        edge = place.node + (chance < edges[ix(place.node + 1)].probability)
-        if staying > leaving * NEGLIGIBLE:
-            leaving += staying * edges[ix(edge ^ 1)].probability
-            staying *= edges[ix(edge)].probability
-        place = advance(context, edges, trail, place, edge)
-    return place, leaving, random
+        if chance < edges[ix(place.node + 1)].probability:
+            place = advance(walker, place, place.node + 1)
+        else:
+            place = advance(walker, place, place.node)
+    return place, random
 
 
 @routine
-def tiny_leaving(edges: Records, trail: Records, first: int, stop: int, log_target: float) -> tuple[int, float]:
+def tiny_leaving(walker: Walker, first: int, stop: int, log_target: float) -> tuple[int, float]:
     """`survey` in logarithms, over steps already on the trail whose chance of being left is TINY.
 
     The chance of staying is then 1 throughout. Returns the step reached and the logarithm of the sum.
     """
     total = -math.inf
     for step in range(first, stop):
-        log = edges[ix(trail[step].edge ^ 1)].log
+        log = walker.choices.edges[ix(walker.trail[step].edge ^ 1)].log
         if log > -math.inf:
             further = max(total, log) + math.log1p(math.exp(-abs(total - log)))
             if further > log_target:
@@ -139,11 +142,28 @@ def tiny_leaving(edges: Records, trail: Records, first: int, stop: int, log_targ
 
 
 @inline
-def log_leaving(edges: Records, trail: Records, place: Place, stop: int, leaving: float) -> float:
-    """The log probability of the words that get to `place` and turn off the trail before `stop`."""
+def is_mostly_left(place: Place, log_end: float) -> bool:
+    """Whether at most half of the weight at `place` gets to a later step, whose log probability is given."""
+    return log_end - place.log < LOG_HALF
+
+
+@routine
+def log_leaving(walker: Walker, place: Place, stop: int, log_end: float) -> float:
+    """The log probability of the words that get to `place` and turn off a word before step `stop`.
+
+    One minus the chance of staying loses no digit while that chance is under a half. Otherwise the
+    word's steps must be on the trail, and the chances of turning off at each are added up.
+    """
+    if is_mostly_left(place, log_end):
+        return place.log + math.log(1 - math.exp(log_end - place.log))
+    edges, staying, leaving = walker.choices.edges, 1.0, 0.0
+    for step in range(place.step, stop):
+        edge = walker.trail[ix(step)].edge
+        leaving += staying * edges[ix(edge ^ 1)].probability
+        staying *= edges[ix(edge)].probability
     if leaving > TINY:
         return place.log + math.log(leaving)
-    return place.log + tiny_leaving(edges, trail, place.step, stop, math.inf)[1]
+    return place.log + tiny_leaving(walker, place.step, stop, math.inf)[1]
 
 
 @routine

@@ -11,12 +11,11 @@ common scale. So the second sum has the same weights everywhere.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rnagen.jit import inline, ix, kernel, routine
+from rnagen.jit import Bundle, bundle, inline, ix, kernel, routine
 from rnagen.rna.alphabet import MAX_INTERIOR, MIN_HAIRPIN
 from rnagen.rna.parameters import FAMILIES, FORBIDDEN, TABULATED
 from rnagen.sampling.base import Floats, Integers
@@ -51,7 +50,8 @@ _ROW = (FAMILIES + 1) * _WIDTH
 """One plane for each family, then the plain helices for the TABULATED loops."""
 
 
-class Workspace(NamedTuple):
+@bundle
+class Workspace(Bundle):
     window: Floats
     """Two blocks of PANEL rows: the one being filled, and the one below it."""
     sizes: Floats
@@ -74,7 +74,7 @@ class Workspace(NamedTuple):
         offsets = (1 + left) * _ROW + family * _WIDTH + PANEL - 1 - right
         return cls(
             aligned_zeros(2 * PANEL * _ROW),
-            np.exp(-size[usable][order] / tables.rules["rt"][0]),
+            np.exp(-size[usable][order] / tables.rt),
             offsets[usable][order].astype(np.int32),
             np.searchsorted(family[usable][order], np.arange(FAMILIES + 1)),
             aligned_zeros(FAMILIES * PANEL).reshape(FAMILIES, PANEL),
@@ -151,7 +151,7 @@ def _fill_pairs(tables: Tables, work: Workspace, start: int, i: int) -> bool:
             loop += rules.hairpin(tables, i, j) + rules.multiloop(tables, i, j)
         pair, stacked = tables.pairs[ix(site.row + rank)], rules.stacked(tables, i, j)
         pair.loop, pair.closed = loop, loop + stacked
-        pair.helix = stacked if tables.rules[0].no_lonely_pairs else pair.closed
+        pair.helix = stacked if tables.no_lonely_pairs else pair.closed
         tables.branch[ix(site.row + rank)] = pair.helix * boltzmann(tables, loops.multi_branch(tables, i, j))
         in_range &= _in_range(loop) & _in_range(stacked)
     return in_range
@@ -164,7 +164,7 @@ def _enter_window(tables: Tables, work: Workspace, start: int, k: int) -> None:
     for index in range(_ROW):
         work.window[ix(at + index)] = 0.0
     row_scale = scale(tables, k - k % PANEL, k)
-    first, stop = partner_ranks(tables, k, start - PANEL, min(start + PANEL, tables.rules[0].length - 1) - 1)
+    first, stop = partner_ranks(tables, k, start - PANEL, min(start + PANEL, tables.length - 1) - 1)
     for rank in range(first, stop if k else first):
         m = int(tables.partners[site.seeks, ix(rank)])
         if loops.can_close(tables, loops.pair_type(tables, m, k)):
@@ -217,9 +217,9 @@ def _unpaired_weight(tables: Tables, position: int) -> float:
 @kernel
 def fill_panels(tables: Tables, work: Workspace, unpaired: Floats, first: int, stop: int) -> bool:
     """Fill the panels that start from column `first` up to `stop`. False if a weight left its range."""
-    length, block = tables.rules[0].length, PANEL * _ROW
+    length, block = tables.length, PANEL * _ROW
     for start in range(first, stop, PANEL):
-        lowest = max(0, start - tables.rules[0].span + 1)
+        lowest = max(0, start - tables.span + 1)
         _set_levels(tables, start, lowest)
         for column in range(PANEL):
             work.lift[column] = scale(tables, start - PANEL + column + 1, start) if start else 1.0

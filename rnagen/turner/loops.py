@@ -13,19 +13,19 @@ _GU, _UG = PAIRS.index("GU") + 1, PAIRS.index("UG") + 1
 
 @inline
 def pair_type(tables: Tables, first: int, second: int) -> int:
-    return int(tables.rules[0].types[tables.sites[ix(first)].base, tables.sites[ix(second)].base])
+    return int(tables.types[tables.sites[ix(first)].base, tables.sites[ix(second)].base])
 
 
 @inline
 def can_pair(tables: Tables, i: int, j: int) -> bool:
     fits = tables.sites[ix(i)].opens == tables.sites[ix(j)].closes
-    return bool(fits & (pair_type(tables, i, j) != 0) & (MIN_HAIRPIN < j - i < tables.rules[0].span))
+    return bool(fits & (pair_type(tables, i, j) != 0) & (MIN_HAIRPIN < j - i < tables.span))
 
 
 @inline
 def can_close(tables: Tables, kind: int) -> bool:
     """Whether a pair of this type may close a hairpin or a multiloop, or border an interior loop."""
-    return not (tables.rules[0].no_closing_gu & ((kind == _GU) | (kind == _UG)))
+    return not (tables.no_closing_gu & ((kind == _GU) | (kind == _UG)))
 
 
 @inline

@@ -18,7 +18,7 @@ from rnagen.rna.pairing import BROKEN_CONSTRAINT, Pairing
 from rnagen.rna.parameters import parameters_for
 from rnagen.rna.vienna import EnergySettings
 from rnagen.sampling.base import Derivations
-from rnagen.sampling.contract import Alternatives
+from rnagen.sampling.contract import Alternatives, Kernels
 from rnagen.turner import inside, logarithmic, parsing, rules
 from rnagen.turner.tables import PANEL, new_tables, table_bytes
 
@@ -70,6 +70,9 @@ class TurnerModel:
             logarithmic.fill_exterior(self.tables, found, max(0, stop - rows), stop)
         self.log_weight = float(self.tables.exterior[0])
 
+    def kernels(self) -> Kernels:
+        return Kernels.of(self.tables, rules.list_alternatives, rules.apply_alternative, rules.spell)
+
     def _fill_scaled(self, found: Alternatives) -> bool:
         strongest = np.abs(self.tables.loops["stack"]).max() + 4 * np.abs(self.tables.sites["probing"]).max()
         if strongest > 100 * self.rt * _STRONGEST_STACK * (2 if self._conditions.shape is not None else 1):
@@ -83,7 +86,7 @@ class TurnerModel:
         return True
 
     def _fill_logarithms(self, found: Alternatives) -> None:
-        logarithmic.reset(self.tables)
+        self.tables = logarithmic.emptied(self.tables)
         columns = max(1, _WORK_PER_CALL // 64 // self._pairing.span)
         for first in range(0, self.length, columns):
             pulse("inside weights, as logarithms", self._share_done(first))
@@ -101,7 +104,7 @@ class TurnerModel:
         keys = np.empty(count * (parsing.KEYS_PER_BASE * length + 1), np.int32)
         bounds = np.empty(count + 1, np.int64)
         scratch = parsing.Scratch(*np.empty((3, length + 1), np.int64))
-        members = parsing.parse_words(self.tables, text, scratch, verdicts, Derivations(keys, bounds))
+        members = parsing.parse_words(self.tables, text, scratch, verdicts, keys, bounds)
         outside = verdicts["fault"] != parsing.MEMBER
         rejections = {int(at): self._rejection(*verdicts[at].item()[:3]) for at in np.flatnonzero(outside)}
         energy = np.where(outside, math.nan, verdicts["energy"] / 100)

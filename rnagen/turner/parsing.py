@@ -1,14 +1,12 @@
 """From a nested structure to its energy and its derivation, or to the reason that it has none."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
-from rnagen.jit import inline, ix, kernel, routine
+from rnagen.jit import Bundle, bundle, inline, ix, kernel, routine
 from rnagen.rna.alphabet import MAX_INTERIOR, MIN_HAIRPIN
 from rnagen.rna.parameters import FORBIDDEN
-from rnagen.sampling.base import Bytes, Derivations, Integers
+from rnagen.sampling.base import Bytes, Integers, Records
 from rnagen.sampling.contract import NO_ITEM
 from rnagen.turner import loops, rules
 from rnagen.turner.tables import LEADING, SINGLE, SOME, Tables, can_be_unpaired
@@ -22,7 +20,8 @@ KEYS_PER_BASE = 3
 VERDICT = np.dtype([("fault", "i8"), ("i", "i8"), ("j", "i8"), ("energy", "i8")])
 
 
-class Scratch(NamedTuple):
+@bundle
+class Scratch(Bundle):
     """Each as long as the sequence, and one more."""
 
     partner: Integers
@@ -56,7 +55,7 @@ def _judge_loop(tables: Tables, scratch: Scratch, i: int, j: int) -> tuple[int, 
         return (SHORT_HAIRPIN if j - i <= MIN_HAIRPIN else BAD_PAIR), 0
     if partner[ix(i + 1)] == j - 1:
         return MEMBER, loops.stack(tables, i, j)
-    if tables.rules[0].no_lonely_pairs and (i == 0 or partner[ix(i - 1)] != j + 1):
+    if tables.no_lonely_pairs and (i == 0 or partner[ix(i - 1)] != j + 1):
         return LONELY_PAIR, 0
     if not loops.can_close(tables, loops.pair_type(tables, i, j)):
         return CLOSING_GU, 0
@@ -80,7 +79,7 @@ def _judge_loop(tables: Tables, scratch: Scratch, i: int, j: int) -> tuple[int, 
 @routine
 def _judge(tables: Tables, scratch: Scratch) -> tuple[int, int, int, int]:
     """A VERDICT: the first fault and its place, or the energy."""
-    length, total, outside = tables.rules[0].length, 0, 0
+    length, total, outside = tables.length, 0, 0
     if not can_be_unpaired(tables, 0, length - 1):
         for i in range(length):
             if scratch.partner[i] == ALONE and not can_be_unpaired(tables, i, i):
@@ -127,7 +126,7 @@ def _key_of(scratch: Scratch, length: int, item: int) -> int:
 @routine
 def _derive(tables: Tables, scratch: Scratch, keys: NDArray[np.int32], at: int) -> int:
     """Write a member's leftmost derivation at keys[at:], and return where it ends."""
-    helix, length = rules.helix_kind(tables), tables.rules[0].length
+    helix, length = rules.helix_kind(tables), tables.length
     item, waiting = rules.pack(rules.EXTERIOR, 0, 0), 0
     while item != NO_ITEM:
         keys[ix(at)] = key = _key_of(scratch, length, item)
@@ -141,15 +140,15 @@ def _derive(tables: Tables, scratch: Scratch, keys: NDArray[np.int32], at: int) 
 
 
 @kernel
-def parse_words(tables: Tables, words: Bytes, scratch: Scratch, verdicts: NDArray[np.void], out: Derivations) -> int:
+def parse_words(tables: Tables, words: Bytes, scratch: Scratch, verdicts: Records, keys: NDArray[np.int32], bounds: Integers) -> int:
     """Judge each row of `words`, and write the derivations of the members. Returns how many there are."""
-    members = out.bounds[0] = 0
+    members = bounds[0] = 0
     for row in range(len(words)):
         verdict = verdicts[row]
         verdict.fault = NOT_NESTED
         if _match(words[row], scratch):
             verdict.fault, verdict.i, verdict.j, verdict.energy = _judge(tables, scratch)
         if verdict.fault == MEMBER:
-            out.bounds[members + 1] = _derive(tables, scratch, out.keys, out.bounds[members])
+            bounds[members + 1] = _derive(tables, scratch, keys, bounds[members])
             members += 1
     return members

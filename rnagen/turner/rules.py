@@ -14,9 +14,8 @@ Every structure has exactly one derivation. Only Exterior, Loop and Leading have
 
 import math
 
-from rnagen.jit import implements, inline, ix, routine
+from rnagen.jit import inline, ix, kernel, routine
 from rnagen.rna.alphabet import MAX_INTERIOR, MIN_HAIRPIN
-from rnagen.sampling import contract
 from rnagen.sampling.base import Bytes, Records
 from rnagen.sampling.contract import NO_ITEM, NO_LABEL, Alternatives, offer
 from rnagen.turner import loops
@@ -78,7 +77,7 @@ def stacked(tables: Tables, i: int, j: int) -> float:
 def hairpin(tables: Tables, i: int, j: int) -> float:
     if not can_be_unpaired(tables, i + 1, j - 1):
         return nothing(tables)
-    one = 0.0 if tables.rules[0].logarithmic else 1.0
+    one = 0.0 if tables.logarithmic else 1.0
     return weigh(tables, one, loops.hairpin(tables, i, j), scale(tables, i, j + 1))
 
 
@@ -111,7 +110,7 @@ def list_loops(tables: Tables, i: int, j: int, found: Alternatives) -> int:
 
 @routine
 def list_leading(tables: Tables, i: int, j: int, found: Alternatives) -> int:
-    site, column, logarithmic = tables.sites[i], tables.sites[j].column, tables.rules[0].logarithmic
+    site, column, logarithmic = tables.sites[i], tables.sites[j].column, tables.logarithmic
     first, stop = partner_ranks(tables, i, i, j - MIN_HAIRPIN - 2)
     for rank in range(first, stop):
         m = int(tables.partners[site.seeks, ix(rank)])
@@ -123,17 +122,17 @@ def list_leading(tables: Tables, i: int, j: int, found: Alternatives) -> int:
 @routine
 def list_exterior(tables: Tables, i: int, found: Alternatives) -> int:
     """Always as logarithms."""
-    rules, site = tables.rules[0], tables.sites[i]
-    if i == rules.length:
+    site = tables.sites[i]
+    if i == tables.length:
         return offer(found, 0, END, 0.0)
     count = offer(found, 0, UNPAIRED, tables.exterior[i + 1] if can_be_unpaired(tables, i, i) else -math.inf)
-    first, stop = partner_ranks(tables, i, i, rules.length - 1)
+    first, stop = partner_ranks(tables, i, i, tables.length - 1)
     for rank in range(first, stop):
         m = int(tables.partners[site.seeks, ix(rank)])
         helix = tables.pairs[ix(site.row + rank)].helix
-        if not rules.logarithmic:
+        if not tables.logarithmic:
             helix = math.log(helix) + (tables.sites[ix(m + 1)].level - site.level)
-        count = offer(found, count, m, helix - loops.exterior_branch(tables, i, m) / rules.rt + tables.exterior[m + 1])
+        count = offer(found, count, m, helix - loops.exterior_branch(tables, i, m) / tables.rt + tables.exterior[m + 1])
     return count
 
 
@@ -161,8 +160,8 @@ def list_parts(tables: Tables, kind: int, i: int, j: int, found: Alternatives) -
     return count
 
 
-@implements(contract.list_alternatives, Tables)
-def _list_alternatives(tables: Tables, item: int, found: Alternatives) -> tuple[int, bool]:
+@kernel
+def list_alternatives(tables: Tables, item: int, found: Alternatives) -> tuple[int, bool]:
     kind, i, j = unpack(item)
     if kind == EXTERIOR:
         return list_exterior(tables, i, found), True
@@ -176,7 +175,7 @@ def _list_alternatives(tables: Tables, item: int, found: Alternatives) -> tuple[
         count = offer(found, 0, STACK, stacked(tables, i, j))
         if kind == CLOSED:
             count = offer(found, count, NO_STACK, tables.pairs[pair_index(tables, i, j)].loop)
-    return count, tables.rules[0].logarithmic
+    return count, tables.logarithmic
 
 
 @inline
@@ -204,27 +203,27 @@ def children(helix: int, item: int, key: int) -> tuple[int, int]:
 
 @inline
 def helix_kind(tables: Tables) -> int:
-    return HELIX if tables.rules[0].no_lonely_pairs else CLOSED
+    return HELIX if tables.no_lonely_pairs else CLOSED
 
 
-@implements(contract.apply_alternative, Tables)
-def _apply_alternative(tables: Tables, item: int, key: int) -> tuple[int, int, int]:
+@kernel
+def apply_alternative(tables: Tables, item: int, key: int) -> tuple[int, int, int]:
     """The label is the pair that the step makes, counted back from the end of the word."""
     kind, i, j = unpack(item)
     first, second = children(helix_kind(tables), item, int(key))
-    length = tables.rules[0].length
+    length = tables.length
     return first, second, (length - i) << 32 | (length - j) if kind in (HELIX, CLOSED) else NO_LABEL
 
 
-@implements(contract.spell, Tables)
-def _spell(tables: Tables, trail: Records, steps: int, log_probability: float, text: Bytes) -> tuple[int, float]:
+@kernel
+def spell(tables: Tables, trail: Records, steps: int, log_probability: float, text: Bytes) -> tuple[int, float]:
     """Steps that make no pair write just past the word, which spares a test."""
-    length = tables.rules[0].length
+    length = tables.length
     for position in range(length):
         text[position] = DOT
     for step in range(steps):
         label = trail[step].label
         text[ix(length - (label >> 32))] = OPEN
         text[ix(length - (label & 0xFFFFFFFF))] = CLOSE
-    energy = -tables.rules[0].rt * (log_probability + tables.exterior[0])
+    energy = -tables.rt * (log_probability + tables.exterior[0])
     return length, math.floor(energy + 0.5) / 100

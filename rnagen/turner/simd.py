@@ -13,7 +13,6 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from rnagen.jit import ix  # noqa: F401  (importing from rnagen.jit puts this file in the cache's key)
 from rnagen.sampling.base import Floats
 from rnagen.turner.tables import PANEL
 

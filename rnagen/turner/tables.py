@@ -9,12 +9,12 @@ structures on a span in one of two forms:
 """
 
 import math
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rnagen.jit import inline, ix
+from rnagen.jit import Bundle, bundle, inline, ix
 from rnagen.rna.alphabet import MAX_INTERIOR, MIN_HAIRPIN
 from rnagen.rna.conditions import Conditions
 from rnagen.rna.pairing import Pairing
@@ -54,23 +54,20 @@ SITE = np.dtype(
 )
 PAIR = np.dtype([("closed", "f8"), ("loop", "f8"), ("helix", "f8")])
 """Weights given that i pairs with j: all; those with no stack next; those fit to start a helix."""
-RULES = np.dtype(
-    [
-        ("types", "i4", (5, 5)),
-        ("length", "i8"),
-        ("span", "i8"),
-        ("no_lonely_pairs", "?"),
-        ("no_closing_gu", "?"),
-        ("logarithmic", "?"),
-        ("rt", "f8"),  # in 0.01 kcal/mol
-        ("boltzmann", "f8", (HIGHEST_ENERGY - LOWEST_ENERGY + 1,)),
-    ],
-    align=True,
-)
 
 
-class Tables(NamedTuple):
-    rules: Records
+@bundle
+class Tables(Bundle):
+    length: int
+    span: int
+    no_lonely_pairs: bool
+    no_closing_gu: bool
+    logarithmic: bool
+    rt: float
+    """In 0.01 kcal/mol."""
+    boltzmann: Floats
+    """The factor of each energy from LOWEST_ENERGY to HIGHEST_ENERGY."""
+    types: NDArray[np.int32]
     loops: Records
     sites: Records
     hairpin_size: NDArray[np.int32]
@@ -128,15 +125,15 @@ def _sites(pairing: Pairing, conditions: Conditions, parameters: Parameters) -> 
     return sites
 
 
+@lru_cache(maxsize=32)
+def _boltzmann_factors(rt: float) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.exp(-np.arange(LOWEST_ENERGY, HIGHEST_ENERGY + 1) / rt)
+
+
 def new_tables(pairing: Pairing, conditions: Conditions, parameters: Parameters) -> Tables:
     """Tables with everything but the inside weights and the levels."""
     length, span = len(pairing.sequence), pairing.span
-    rules = np.zeros(1, RULES)
-    rules["types"], rules["length"], rules["span"], rules["rt"] = pairing.types, length, span, 100 * parameters.rt
-    rules["no_lonely_pairs"], rules["no_closing_gu"] = conditions.noLP, conditions.noClosingGU
-    with np.errstate(over="ignore"):
-        rules["boltzmann"] = np.exp(-np.arange(LOWEST_ENERGY, HIGHEST_ENERGY + 1) / (100 * parameters.rt))
-
     sites = _sites(pairing, conditions, parameters)
     fits = (pairing.types[:, sites["base"]] > 0) & (sites["closes"] != Pairing.CANNOT_CLOSE)
     rank = np.zeros((len(fits), len(sites) + 1), np.int32)
@@ -151,7 +148,14 @@ def new_tables(pairing: Pairing, conditions: Conditions, parameters: Parameters)
     origins = PANEL * (np.cumsum(rows) - rows - lowest)
     sites["column"][: PANEL * len(rows)] = (origins[:, None] + np.arange(PANEL)).ravel()
     return Tables(
-        rules,
+        length,
+        span,
+        bool(conditions.noLP),
+        bool(conditions.noClosingGU),
+        False,
+        100 * parameters.rt,
+        _boltzmann_factors(100 * parameters.rt),
+        pairing.types,
         parameters.loops,
         sites,
         parameters.hairpin_sizes(range(span + 1)),
@@ -188,7 +192,7 @@ def pair_index(tables: Tables, i: int, j: int) -> np.uintp:
 def partner_ranks(tables: Tables, i: int, first: int, last: int) -> tuple[int, int]:
     """The range of ranks of the stored partners of i from `first` to `last`."""
     seeks = tables.sites[ix(i)].seeks
-    first, last = max(first, i + MIN_HAIRPIN + 1), min(last, i + tables.rules[0].span - 1)
+    first, last = max(first, i + MIN_HAIRPIN + 1), min(last, i + tables.span - 1)
     return int(tables.rank[seeks, ix(first)]), int(tables.rank[seeks, ix(max(first, last + 1))])
 
 
@@ -208,21 +212,20 @@ def scale(tables: Tables, first: int, stop: int) -> float:
 
 @inline
 def boltzmann(tables: Tables, energy: int) -> float:
-    rules = tables.rules[0]
     if LOWEST_ENERGY <= energy <= HIGHEST_ENERGY:
-        return float(rules.boltzmann[ix(energy - LOWEST_ENERGY)])
-    return 0.0 if energy > FORBIDDEN // 2 else math.exp(-energy / rules.rt)
+        return float(tables.boltzmann[ix(energy - LOWEST_ENERGY)])
+    return 0.0 if energy > FORBIDDEN // 2 else math.exp(-energy / tables.rt)
 
 
 @inline
 def nothing(tables: Tables) -> float:
     """The weight of no structure, in the tables' form."""
-    return -math.inf if tables.rules[0].logarithmic else 0.0
+    return -math.inf if tables.logarithmic else 0.0
 
 
 @inline
 def weigh(tables: Tables, inside: float, energy: int, scale_factor: float) -> float:
     """An inside weight times a Boltzmann factor, in the tables' form."""
-    if tables.rules[0].logarithmic:
-        return -math.inf if energy > FORBIDDEN // 2 else float(inside - energy / tables.rules[0].rt)
+    if tables.logarithmic:
+        return -math.inf if energy > FORBIDDEN // 2 else float(inside - energy / tables.rt)
     return inside * boltzmann(tables, energy) * scale_factor

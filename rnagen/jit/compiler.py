@@ -11,22 +11,23 @@ import fcntl
 import hashlib
 import logging
 import os
+import re
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, Protocol, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import cgutils, event, types
-from numba.extending import intrinsic, overload
+from numba.core import event
+from numba.extending import overload
+
+from rnagen.version import __version__
 
 F = TypeVar("F", bound=Callable[..., Any])
-T = TypeVar("T")
-T_co = TypeVar("T_co", covariant=True)
 
 ix = np.uintp
 """Marks an index as not negative, which spares the test for counting from the end."""
@@ -36,9 +37,10 @@ _compiling = threading.Lock()
 
 
 def _source_digest() -> str:
-    digest = hashlib.sha256(f"{numba.__version__} {Path(__file__)}".encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        if b"rnagen.jit import" in (source := path.read_bytes()):
+    digest = hashlib.sha256(f"{__version__} {numba.__version__} {Path(__file__)}".encode())
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source = path.read_bytes()
+        if b"numba" in source or re.search(rb"^@(kernel|routine|inline|reduction)$", source, re.MULTILINE):
             digest.update(source)
     return digest.hexdigest()[:16]
 
@@ -131,38 +133,3 @@ def _one_version(function: F, **options: object) -> F:
     """Register as an overload, which unlike njit does not compile anew for each constant argument."""
     overload(function, jit_options=_OPTIONS | options, strict=False)(lambda *_: function)
     return function
-
-
-def implements(generic: Callable[..., Any], owner: type) -> Callable[[F], F]:
-    """Compile calls to `generic` as calls to this function when the first argument is an `owner`."""
-
-    def register(function: F) -> F:
-        @overload(generic, jit_options=_OPTIONS | {"forceinline": True}, strict=False)  # type: ignore[untyped-decorator]
-        def _(*arguments: Any) -> F | None:
-            return function if getattr(arguments[0], "instance_class", None) is owner else None
-
-        return function
-
-    return register
-
-
-class Reference(Protocol[T_co]):
-    """A pointer to a value, which `[0]` reads."""
-
-    def __getitem__(self, zero: int, /) -> T_co: ...
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _reference(_: object, value: Any) -> Any:
-    def generate(context: Any, builder: Any, __: object, arguments: Any) -> Any:
-        packed = context.data_model_manager[value].as_data(builder, arguments[0])
-        return cgutils.alloca_once_value(builder, packed)
-
-    return types.CPointer(value)(value), generate
-
-
-reference: Callable[[T], Reference[T]] = _reference
-"""A pointer that is valid until the calling kernel returns.
-
-Numba passes a tuple of arrays as seven words for each array. Behind a pointer it costs one.
-"""

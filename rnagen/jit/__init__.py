@@ -1,0 +1,7 @@
+"""How rnagen uses Numba: decorators for kernels, bundles of arrays, and calls through an address."""
+
+from rnagen.jit.bundle import Bundle, bundle
+from rnagen.jit.compiler import inline, ix, kernel, reduction, routine
+from rnagen.jit.indirect import Prototype
+
+__all__ = ["Bundle", "Prototype", "bundle", "inline", "ix", "kernel", "reduction", "routine"]
