@@ -15,7 +15,8 @@ MAX_EXACT_SPANS = 200_000
 MAX_COUNT = 1_000_000_000
 COVERAGE_CAP = 1_000_000
 """Draws towards a coverage when no count is given."""
-REJECTION_CAP = 10_000_000
+REJECTION_CAP = 1_000_000
+"""Trials in a row that find nothing new."""
 MAX_LINE = 16_000_000
 """Characters in a line."""
 MAX_FILE_BYTES = 4 << 30
@@ -49,3 +50,21 @@ def require_memory(size: int, what: str, way_out: str) -> None:
         raise RnagenError(
             f"{what} would take {size / 1e9:,.1f} GB of memory, and {usable / 1e9:,.1f} GB is free; {way_out}"
         )
+
+
+def folding_bytes(length: int, max_span: int | None) -> int:
+    """About what the Turner tables take: 32 bytes for each span, and as much for the 3 in 8 that can pair."""
+    span = min(length, max_span or length)
+    return 44 * (length * (span + 32) - span * span // 2) + 400 * length
+
+
+def check_folding(length: int, max_span: int | None) -> None:
+    """Refuse a sequence whose Turner tables are beyond the limits or the memory."""
+    way_out = "lower --maxBPspan" if max_span else "limit the span of pairs, as with --maxBPspan 200"
+    if length > MAX_LENGTH:
+        raise RnagenError(
+            f"{length:,} bases is over the limit of {MAX_LENGTH:,}, even with --maxBPspan; split it"
+        )
+    if (span := min(length, max_span or length)) > MAX_SPAN:
+        raise RnagenError(f"pairs could span {span:,} bases, and the limit is {MAX_SPAN:,}; {way_out}")
+    require_memory(folding_bytes(length, max_span), f"folding {length:,} bases", way_out)

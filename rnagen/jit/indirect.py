@@ -26,14 +26,19 @@ class Prototype:
 
         @intrinsic  # type: ignore[untyped-decorator]
         def call(_: object, address: Any, arguments: Any) -> Any:
-            kinds = [types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind) for kind in arguments]
+            kinds = [
+                types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+                for kind in arguments
+            ]
 
             def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
                 given = [
                     context.cast(builder, builder.extract_value(values[1], at), signature.args[1][at], kind)
                     for at, kind in enumerate(kinds)
                 ]
-                callee = builder.inttoptr(values[0], context.call_conv.get_function_type(result, kinds).as_pointer())
+                callee = builder.inttoptr(
+                    values[0], context.call_conv.get_function_type(result, kinds).as_pointer()
+                )
                 return context.call_conv.call_function(builder, callee, result, kinds, given)[1]
 
             return result(types.int64, arguments), generate

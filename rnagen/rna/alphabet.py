@@ -16,7 +16,9 @@ MAX_INTERIOR = 30
 TWO_STRANDS = "two strands joined by '&' are not supported; fold one strand at a time"
 
 _TIDY = str.maketrans(
-    {letter.lower(): letter for letter in BASES + AMBIGUOUS} | {"t": "U", "T": "U"} | dict.fromkeys(GAPS + " \t\r\n")
+    {letter.lower(): letter for letter in BASES + AMBIGUOUS}
+    | {"t": "U", "T": "U"}
+    | dict.fromkeys(GAPS + " \t\r\n")
 )
 _FOREIGN = re.compile(f"[^{BASES}{AMBIGUOUS}]")
 _CODES = bytes(max(0, BASES.find(chr(byte))) for byte in range(256))

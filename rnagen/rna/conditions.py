@@ -3,9 +3,9 @@
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import TypedDict
+from typing import Any, Self, TypedDict
 
 from rnagen.errors import RnagenError, excerpt
 
@@ -54,7 +54,9 @@ class Conditions:
 
     def __post_init__(self) -> None:
         if not ABSOLUTE_ZERO < self.temperature <= 1000:
-            raise RnagenError(f"temperature {self.temperature:g} is not above {ABSOLUTE_ZERO} and up to 1000 °C")
+            raise RnagenError(
+                f"temperature {self.temperature:g} is not above {ABSOLUTE_ZERO} and up to 1000 °C"
+            )
         if self.dangles not in (0, 2):
             raise RnagenError(f"dangles {self.dangles} (-d {self.dangles}) is not supported; use 0 or 2")
         if not 0 < self.salt < math.inf:
@@ -64,6 +66,12 @@ class Conditions:
         if self.maxBPspan is not None and self.maxBPspan < 1:
             raise RnagenError(f"maxBPspan {self.maxBPspan} is not a positive number of bases")
         self.deigan()
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> Self:
+        if refused := [UNSUPPORTED[name] for name in UNSUPPORTED if arguments.get(name)]:
+            raise RnagenError(refused[0])
+        return cls(**{name: value for name, value in arguments.items() if name not in UNSUPPORTED})
 
     def deigan(self) -> tuple[float, float]:
         """The slope and intercept in `shapeMethod`, in kcal/mol."""
@@ -80,7 +88,9 @@ class Conditions:
     def changed(self) -> list[str]:
         """The names of the conditions that differ from their defaults."""
         values = ((field, getattr(self, field.name)) for field in fields(self))
-        return [f.name for f, value in values if value is not None and (f.default is None or value != f.default)]
+        return [
+            f.name for f, value in values if value is not None and (f.default is None or value != f.default)
+        ]
 
     def reactivities(self, length: int) -> list[float]:
         """`shape`, checked against the sequence's length, with -999 where a value is missing."""

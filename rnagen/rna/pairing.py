@@ -99,6 +99,8 @@ def _check_notation(constraint: str, length: int) -> None:
     for position, symbol in enumerate(constraint, 1):
         if symbol not in ".x|<>()":
             known = {"&": TWO_STRANDS, "+": UNSUPPORTED["gquad"]}.get(symbol)
-            raise RnagenError(known or f"{symbol!r} at position {position} of the constraint is not one of . x | < > ( )")
+            raise RnagenError(
+                known or f"{symbol!r} at position {position} of the constraint is not one of . x | < > ( )"
+            )
     if len(constraint) != length:
         raise RnagenError(f"the constraint has {len(constraint)} positions, and the sequence has {length}")

@@ -63,11 +63,12 @@ class Parameters:
     """The whole energy of each, by its sequence with the closing pair."""
     rt: float
     """In kcal/mol."""
-    _vienna: Any
+    source: Any
+    """ViennaRNA's own record of them."""
 
     def hairpin_sizes(self, sizes: Iterable[int]) -> NDArray[np.int32]:
         """The energy of hairpins, to which `terminal` adds at size 3 and `hairpin_mismatch` above."""
-        return np.array([RNA.E_Hairpin(size, 1, 1, 1, _PLAIN_LOOP, self._vienna) for size in sizes], np.int32)
+        return np.array([RNA.E_Hairpin(size, 1, 1, 1, _PLAIN_LOOP, self.source) for size in sizes], np.int32)
 
 
 def _table(energy: Callable[..., int], *axes: Iterable[Any]) -> NDArray[np.int32]:
@@ -87,7 +88,9 @@ def _family(left: int, right: int) -> int:
 
 
 def _fill_interior(loops: Any, source: Any) -> None:
-    def interior(left: int, right: int, inner_types: Iterable[int], *bases: Iterable[int]) -> NDArray[np.int32]:
+    def interior(
+        left: int, right: int, inner_types: Iterable[int], *bases: Iterable[int]
+    ) -> NDArray[np.int32]:
         return _table(RNA.E_IntLoop, [left], [right], _TYPES, inner_types, *bases, [source])
 
     any_base = [1]

@@ -61,7 +61,9 @@ def beside_long_loops(pairs: Sequence[Pair]) -> set[Pair]:
     return doomed
 
 
-def opened_until_clean(pairs: list[Pair], faults: Sequence[Callable[[Sequence[Pair]], set[Pair]]]) -> list[Pair]:
+def opened_until_clean(
+    pairs: list[Pair], faults: Sequence[Callable[[Sequence[Pair]], set[Pair]]]
+) -> list[Pair]:
     """Open the pairs that any of `faults` finds, until none finds one."""
     while doomed := next(filter(None, (fault(pairs) for fault in faults)), None):
         pairs = [pair for pair in pairs if pair not in doomed]

@@ -15,8 +15,9 @@ from typing import Any, NamedTuple
 import RNA
 
 from rnagen.errors import RnagenError, excerpt
-from rnagen.io.text import read_lines
+from rnagen.text import read_lines
 from rnagen.rna.conditions import Conditions
+from rnagen.rna.parameter_file import checked_parameters
 
 DEFAULT_SET = "turner2004"
 BUILT_IN = {
@@ -59,7 +60,6 @@ def built_in_name(source: str) -> str | None:
 def _parameter_text(path: str) -> str:
     if not Path(path).exists():
         raise RnagenError(f"parameter set {excerpt(path)} is neither a file nor one of {', '.join(BUILT_IN)}")
-    from rnagen.io.parameter_file import checked_parameters
 
     return checked_parameters(path, read_lines(path))
 

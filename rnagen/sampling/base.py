@@ -2,9 +2,9 @@
 
 import hashlib
 import math
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -48,6 +48,10 @@ class Draws:
         ends = np.cumsum([len(line) for line in lines], dtype=np.int64)
         return cls(text, ends, *(np.array(column, np.float64) for column in columns))
 
+    @classmethod
+    def of_rows(cls, rows: Sequence[tuple[str, float, float, float]]) -> Self:
+        return cls.of([row[0] for row in rows], *np.array([row[1:] for row in rows]).reshape(-1, 3).T)
+
 
 class Engine(Protocol):
     """A sampler, which remembers what it has drawn and what it was told to exclude."""
@@ -80,11 +84,11 @@ class Goal(NamedTuple):
         return covered >= self.covered or log_remaining <= self.log_remaining
 
 
+def fresh_seed() -> int:
+    return int.from_bytes(os.urandom(4))
+
+
 def stream_seed(seed: int, name: str) -> int:
     """The 64-bit seed of a record's own random stream."""
     digest = hashlib.sha256(f"{seed}\0{name}".encode(errors="surrogateescape")).digest()
     return int.from_bytes(digest[:8], "little")
-
-
-def all_words(batches: Iterable[Draws]) -> list[str]:
-    return list(chain.from_iterable(batch.words() for batch in batches))

@@ -176,7 +176,9 @@ def _build_tree(choices: Choices, item: int, tier: int) -> int:
 
     The root's `parent` fields hold its tier and the end of its edges.
     """
-    count, logarithmic = call_list(choices.model.list_alternatives, (choices.model.tables, item, choices.found))
+    count, logarithmic = call_list(
+        choices.model.list_alternatives, (choices.model.tables, item, choices.found)
+    )
     leaves, subtrees = _take_heavy(choices, count, logarithmic, tier), choices.subtrees
     if leaves == 1:  # no choice: pair it with a leaf that is never taken
         subtrees[1].weight, subtrees[1].log, subtrees[1].key = 0.0, -math.inf, LIGHT

@@ -84,7 +84,9 @@ class CompiledSampler:
         done = 0
         while done < len(known):
             pulse("excluding", done / len(known))
-            reached, status = carve(self._walker, self._memory, known, done, min(len(known), done + _CARVED_AT_ONCE))
+            reached, status = carve(
+                self._walker, self._memory, known, done, min(len(known), done + _CARVED_AT_ONCE)
+            )
             done = self._resume(done, reached, status)
 
     def _resume(self, done: int, reached: int, status: int) -> int:

@@ -101,7 +101,9 @@ def _turn_off(walker: Walker, bits: Bits, region: Any, chance: float) -> Turn:
     other = int(walker.trail[ix(fork.step)].edge ^ 1)
     if end.node < 0 or walker.choices.edges[ix(other)].log == -math.inf:
         return _no_turn(min(end.node, FINISHED))
-    log_before = entry.log + math.log(leaving) if leaving > TINY else log_leaving(walker, entry, fork.step, fork.log)
+    log_before = (
+        entry.log + math.log(leaving) if leaving > TINY else log_leaving(walker, entry, fork.step, fork.log)
+    )
     log_after = log_leaving(walker, past, stop, region.log_end)
     return Turn(advance(walker, fork, other), fork.log, log_before, log_after)
 
@@ -149,7 +151,13 @@ def _draw_one(walker: Walker, memory: Memory, distinct: bool) -> Place:
 
 @kernel
 def draw_words(
-    walker: Walker, memory: Memory, output: Output, distinct: bool, covered: float, log_remaining: float, done: int
+    walker: Walker,
+    memory: Memory,
+    output: Output,
+    distinct: bool,
+    covered: float,
+    log_remaining: float,
+    done: int,
 ) -> tuple[int, int]:
     """Fill the output from row `done` on, or until the Goal (covered, log_remaining) is met.
 
@@ -161,7 +169,9 @@ def draw_words(
         if end.node < 0:
             return done, end.node
         at = output.ends[done - 1] if done else 0
-        size, energy = call_spell(model.spell, (model.tables, walker.trail, end.step, end.log, output.text[at:]))
+        size, energy = call_spell(
+            model.spell, (model.tables, walker.trail, end.step, end.log, output.text[at:])
+        )
         output.text[ix(at + size)] = NEWLINE
         output.ends[done], output.energy[done] = at + size + 1, energy
         output.log_probability[done], output.log_remaining[done] = end.log, tally.log_remaining

@@ -30,7 +30,9 @@ from rnagen.sampling.walks import (
     store,
 )
 
-KNOWN = np.dtype([("word", "i8"), ("log", "f8"), ("steps", "i4"), ("turn", "i4"), ("child", "i4"), ("sibling", "i4")])
+KNOWN = np.dtype(
+    [("word", "i8"), ("log", "f8"), ("steps", "i4"), ("turn", "i4"), ("child", "i4"), ("sibling", "i4")]
+)
 """A stored word, the step at which it turns off its parent, and its children in order of that step."""
 NOBODY = 0
 """The first word is no one's child, so its index can mean none."""

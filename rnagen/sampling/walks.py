@@ -92,7 +92,9 @@ def replay(walker: Walker, place: Place, bits: Bits, word: int, stop: int) -> Pl
 
 
 @routine
-def survey(walker: Walker, place: Place, bits: Bits, word: int, stop: int, target: float) -> tuple[Place, float]:
+def survey(
+    walker: Walker, place: Place, bits: Bits, word: int, stop: int, target: float
+) -> tuple[Place, float]:
     """Follow a stored word, adding up the chance of turning off it, given that the walk got to `place`.
 
     Stops before the step that would take the sum past `target`, or at step `stop`.

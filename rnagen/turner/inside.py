@@ -122,7 +122,9 @@ def _interior_loops(tables: Tables, work: Workspace, start: int, i: int, j: int)
     total += _small_loop(tables, work, at, i, j, 1, 1) + _small_loop(tables, work, at, i, j, 2, 2)
     total += _small_loop(tables, work, at, i, j, 1, 2) + _small_loop(tables, work, at, i, j, 2, 1)
     for family in range(FAMILIES):
-        total += work.sums[family, ix(j - start)] * boltzmann(tables, loops.outer_mismatch(tables, family, i, j))
+        total += work.sums[family, ix(j - start)] * boltzmann(
+            tables, loops.outer_mismatch(tables, family, i, j)
+        )
     return total
 
 
@@ -135,7 +137,9 @@ def _fill_pairs(tables: Tables, work: Workspace, start: int, i: int) -> bool:
         return True
     for family in range(FAMILIES):
         terms = slice(work.bounds[family], work.bounds[family + 1])
-        weighted_rows(work.sums[family], work.sizes[terms], work.offsets[terms], 1, work.window, i % PANEL * _ROW)
+        weighted_rows(
+            work.sums[family], work.sizes[terms], work.offsets[terms], 1, work.window, i % PANEL * _ROW
+        )
     row_scale = scale(tables, i - i % PANEL, i)
     for rank in range(first, stop):
         j = int(tables.partners[site.seeks, ix(rank)])
@@ -185,7 +189,10 @@ def _fill_parts(tables: Tables, unpaired: Floats, start: int, i: int) -> bool:
     site, spans, at = tables.sites[i], tables.spans, tables.sites[start].column + PANEL * i
     leading, single = spans[LEADING, at : at + PANEL], spans[SINGLE, at : at + PANEL]
     first, stop = partner_ranks(tables, i, i, start + PANEL - 1)
-    branches, ends = tables.branch[site.row + first : site.row + stop], tables.partners[site.seeks, first:stop]
+    branches, ends = (
+        tables.branch[site.row + first : site.row + stop],
+        tables.partners[site.seeks, first:stop],
+    )
     weighted_rows(leading, branches, ends, PANEL, spans[SOME], tables.sites[start].column + PANEL)
 
     for rank in range(partner_ranks(tables, i, start, start)[0], stop):

@@ -36,15 +36,21 @@ def hairpin(tables: Tables, i: int, j: int) -> int:
     kind = ix(pair_type(tables, i, j))
     if size == MIN_HAIRPIN:
         return int(tables.hairpin_size[size] + loops.terminal[kind])
-    return int(tables.hairpin_size[ix(size)] + loops.hairpin_mismatch[kind, opener.after, tables.sites[ix(j)].before])
+    return int(
+        tables.hairpin_size[ix(size)] + loops.hairpin_mismatch[kind, opener.after, tables.sites[ix(j)].before]
+    )
 
 
 @inline
 def stack(tables: Tables, i: int, j: int) -> int:
     """Of (i, j) on (i + 1, j - 1), with the SHAPE term of all four bases."""
     sites = tables.sites
-    probing = sites[ix(i)].probing + sites[ix(i + 1)].probing + sites[ix(j - 1)].probing + sites[ix(j)].probing
-    return int(tables.loops[0].stack[ix(pair_type(tables, i, j)), ix(pair_type(tables, j - 1, i + 1))] + probing)
+    probing = (
+        sites[ix(i)].probing + sites[ix(i + 1)].probing + sites[ix(j - 1)].probing + sites[ix(j)].probing
+    )
+    return int(
+        tables.loops[0].stack[ix(pair_type(tables, i, j)), ix(pair_type(tables, j - 1, i + 1))] + probing
+    )
 
 
 @inline
@@ -81,7 +87,11 @@ def interior(tables: Tables, i: int, j: int, k: int, m: int) -> int:
     family = int(loops.family[left, right])
     if family == TABULATED:
         return small_interior(tables, i, j, k, m)
-    return int(loops.size[left, right]) + outer_mismatch(tables, family, i, j) + outer_mismatch(tables, family, m, k)
+    return (
+        int(loops.size[left, right])
+        + outer_mismatch(tables, family, i, j)
+        + outer_mismatch(tables, family, m, k)
+    )
 
 
 @inline

@@ -6,8 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from rnagen import limits
-from rnagen.errors import RnagenError
 from rnagen.model import WRONG_LENGTH, Parsed, Rejection
 from rnagen.pulse import pulse
 from rnagen.rna import repair
@@ -20,7 +18,7 @@ from rnagen.rna.vienna import EnergySettings
 from rnagen.sampling.base import Derivations
 from rnagen.sampling.contract import Alternatives, Kernels
 from rnagen.turner import inside, logarithmic, parsing, rules
-from rnagen.turner.tables import PANEL, new_tables, table_bytes
+from rnagen.turner.tables import PANEL, new_tables
 
 _CAUSES = {
     parsing.SHORT_HAIRPIN: f"hairpin under {MIN_HAIRPIN} bases",
@@ -36,27 +34,13 @@ _WORK_PER_CALL = 1 << 20
 """Spans that a kernel fills before Python gets to show progress or stop."""
 
 
-def check_size(length: int, max_span: int | None) -> None:
-    """Refuse a sequence whose tables are beyond the limits or the memory."""
-    span = min(length, max_span or length)
-    way_out = "limit the span of pairs, as with --maxBPspan 200"
-    if length > limits.MAX_LENGTH:
-        raise RnagenError(f"{length:,} bases is over the limit of {limits.MAX_LENGTH:,}, even with --maxBPspan; split it")
-    if span > limits.MAX_SPAN:
-        raise RnagenError(f"pairs could span {span:,} bases, and the limit is {limits.MAX_SPAN:,}; {way_out}")
-    limits.require_memory(
-        table_bytes(length, span), f"folding {length:,} bases", "lower --maxBPspan" if max_span else way_out
-    )
-
-
 class TurnerModel:
     """Computes the inside weights at once. `scaled=False` skips the fast form, for tests."""
 
-    def __init__(self, sequence: str, conditions: Conditions, *, scaled: bool = True) -> None:
-        check_size(len(sequence), conditions.maxBPspan)
-        self.length = self.most_bytes = len(sequence)
+    def __init__(self, pairing: Pairing, conditions: Conditions, *, scaled: bool = True) -> None:
+        self.length = self.most_bytes = len(pairing.sequence)
         self.root = rules.pack(rules.EXTERIOR, 0, 0)
-        self._conditions, self._pairing = conditions, Pairing.of(sequence, conditions)
+        self._conditions, self._pairing = conditions, pairing
         self.most_alternatives = self._pairing.span + (MAX_INTERIOR + 1) ** 2
         parameters = parameters_for(EnergySettings.of(conditions))
         self.rt = parameters.rt

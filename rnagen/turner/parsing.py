@@ -11,7 +11,9 @@ from rnagen.sampling.contract import NO_ITEM
 from rnagen.turner import loops, rules
 from rnagen.turner.tables import LEADING, SINGLE, SOME, Tables, can_be_unpaired
 
-MEMBER, NOT_NESTED, BAD_PAIR, SHORT_HAIRPIN, LONG_INTERIOR, LONELY_PAIR, CLOSING_GU, UNPAIRED, NO_ENERGY = range(9)
+MEMBER, NOT_NESTED, BAD_PAIR, SHORT_HAIRPIN, LONG_INTERIOR, LONELY_PAIR, CLOSING_GU, UNPAIRED, NO_ENERGY = (
+    range(9)
+)
 ALONE = -1
 """The partner of an unpaired base."""
 KEYS_PER_BASE = 3
@@ -140,7 +142,14 @@ def _derive(tables: Tables, scratch: Scratch, keys: NDArray[np.int32], at: int) 
 
 
 @kernel
-def parse_words(tables: Tables, words: Bytes, scratch: Scratch, verdicts: Records, keys: NDArray[np.int32], bounds: Integers) -> int:
+def parse_words(
+    tables: Tables,
+    words: Bytes,
+    scratch: Scratch,
+    verdicts: Records,
+    keys: NDArray[np.int32],
+    bounds: Integers,
+) -> int:
     """Judge each row of `words`, and write the derivations of the members. Returns how many there are."""
     members = bounds[0] = 0
     for row in range(len(words)):

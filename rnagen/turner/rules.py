@@ -84,7 +84,9 @@ def hairpin(tables: Tables, i: int, j: int) -> float:
 @inline
 def multiloop(tables: Tables, i: int, j: int) -> float:
     inside = tables.spans[SEVERAL, cell(tables, i + 1, j - 1)]
-    return weigh(tables, inside, loops.multi_closing(tables, i, j), scale(tables, i, i + 1) * scale(tables, j, j + 1))
+    return weigh(
+        tables, inside, loops.multi_closing(tables, i, j), scale(tables, i, i + 1) * scale(tables, j, j + 1)
+    )
 
 
 @routine
@@ -96,7 +98,9 @@ def list_loops(tables: Tables, i: int, j: int, found: Alternatives) -> int:
     nearest = j - 1
     while nearest > max(i, j - 1 - MAX_INTERIOR) and can_be_unpaired(tables, nearest, nearest):
         nearest -= 1
-    for k in range(i + 1, min(i + 1 + MAX_INTERIOR, j - MIN_HAIRPIN - 2, tables.sites[i + 1].next_paired) + 1):
+    for k in range(
+        i + 1, min(i + 1 + MAX_INTERIOR, j - MIN_HAIRPIN - 2, tables.sites[i + 1].next_paired) + 1
+    ):
         left, site = k - i - 1, tables.sites[ix(k)]
         first, stop = partner_ranks(tables, k, max(nearest, j - 1 - MAX_INTERIOR + left), j - 1 - (left == 0))
         for rank in range(first, stop):
@@ -132,7 +136,9 @@ def list_exterior(tables: Tables, i: int, found: Alternatives) -> int:
         helix = tables.pairs[ix(site.row + rank)].helix
         if not tables.logarithmic:
             helix = math.log(helix) + (tables.sites[ix(m + 1)].level - site.level)
-        count = offer(found, count, m, helix - loops.exterior_branch(tables, i, m) / tables.rt + tables.exterior[m + 1])
+        count = offer(
+            found, count, m, helix - loops.exterior_branch(tables, i, m) / tables.rt + tables.exterior[m + 1]
+        )
     return count
 
 
@@ -216,7 +222,9 @@ def apply_alternative(tables: Tables, item: int, key: int) -> tuple[int, int, in
 
 
 @kernel
-def spell(tables: Tables, trail: Records, steps: int, log_probability: float, text: Bytes) -> tuple[int, float]:
+def spell(
+    tables: Tables, trail: Records, steps: int, log_probability: float, text: Bytes
+) -> tuple[int, float]:
     """Steps that make no pair write just past the word, which spares a test."""
     length = tables.length
     for position in range(length):

@@ -18,7 +18,9 @@ from rnagen.turner.tables import PANEL
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _weighted_rows(_: object, out: Any, weights: Any, offsets: Any, stride: Any, source: Any, origin: Any) -> Any:
+def _weighted_rows(
+    _: object, out: Any, weights: Any, offsets: Any, stride: Any, source: Any, origin: Any
+) -> Any:
     signature = types.void(out, weights, offsets, types.int64, source, types.int64)
 
     def generate(context: Any, builder: Any, __: object, arguments: Any) -> Any:

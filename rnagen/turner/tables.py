@@ -92,12 +92,6 @@ def _panel_rows(length: int, span: int) -> tuple[NDArray[np.int64], NDArray[np.i
     return lowest, starts + PANEL + 2 - lowest
 
 
-def table_bytes(length: int, span: int) -> int:
-    """About how much memory the tables take, for a sequence in which 3 pairs of 8 are allowed."""
-    cells = length * (span + PANEL) - span * span // 2
-    return cells * (4 * 8 + 4 * 8 * 3 // 8) + length * (SITE.itemsize + 8 * SHORT + 48)
-
-
 def _sites(pairing: Pairing, conditions: Conditions, parameters: Parameters) -> Records:
     length = len(pairing.sequence)
     sites = np.zeros(length + PANEL + SHORT, SITE)
@@ -105,7 +99,10 @@ def _sites(pairing: Pairing, conditions: Conditions, parameters: Parameters) -> 
     sites["next_paired"] = len(sites)
     own = sites[:length]
     own["base"], own["opens"], own["closes"] = pairing.bases, pairing.opens, pairing.closes
-    own["before"], own["after"] = np.append(NO_BASE, pairing.bases[:-1]), np.append(pairing.bases[1:], NO_BASE)
+    own["before"], own["after"] = (
+        np.append(NO_BASE, pairing.bases[:-1]),
+        np.append(pairing.bases[1:], NO_BASE),
+    )
     own["seeks"] = np.where(pairing.opens == Pairing.CANNOT_OPEN, 0, pairing.bases)
     paired = np.where(pairing.must_pair, np.arange(length), len(sites))
     own["next_paired"] = np.minimum.accumulate(paired[::-1])[::-1]

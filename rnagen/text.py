@@ -62,7 +62,10 @@ def _encoding(head: bytes) -> str:
     for mark, encoding in _MARKED:
         if head.startswith(mark):
             return encoding
-    for zeros, others, encoding in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
+    for zeros, others, encoding in (
+        (head[1::2], head[::2], "utf-16-le"),
+        (head[::2], head[1::2], "utf-16-be"),
+    ):
         if zeros.count(0) > len(zeros) / 2 and others.count(0) <= len(others) / 8:
             return encoding
     return "utf-8"
@@ -86,7 +89,9 @@ class _Rewound(io.RawIOBase):
 def _chunks(source: Source) -> Iterator[bytes]:
     """The bytes of a source, unpacked."""
     with ExitStack() as stack:
-        stream = sys.stdin.buffer if source == STANDARD_INPUT else stack.enter_context(Path(source).open("rb"))
+        stream = (
+            sys.stdin.buffer if source == STANDARD_INPUT else stack.enter_context(Path(source).open("rb"))
+        )
         chunk = stream.read(_CHUNK)
         for magic, unpack in _UNPACKERS.items():
             if chunk.startswith(magic):
@@ -108,7 +113,9 @@ def _chunks(source: Source) -> Iterator[bytes]:
 
 def _check_size(source: Source, size: int) -> None:
     if size > limits.MAX_FILE_BYTES:
-        raise RnagenError(f"{name_of(source)} is over the limit of {limits.MAX_FILE_BYTES >> 30} GiB unpacked; split it")
+        raise RnagenError(
+            f"{name_of(source)} is over the limit of {limits.MAX_FILE_BYTES >> 30} GiB unpacked; split it"
+        )
     limits.require_memory(size // 2, f"reading more of {name_of(source)}", "split the file")
 
 
@@ -141,10 +148,14 @@ def read_lines(source: Source) -> list[str]:
     except FileNotFoundError:
         raise RnagenError(f"{name_of(source)}: no such file") from None
     except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
-        raise RnagenError(f"{name_of(source)}: the compressed data is cut short or damaged ({error})") from None
+        raise RnagenError(
+            f"{name_of(source)}: the compressed data is cut short or damaged ({error})"
+        ) from None
     except OSError as error:
         raise RnagenError(f"{name_of(source)}: cannot read it ({error.strerror or error})") from None
     except UnicodeError:
-        raise RnagenError(f"{place_of(source, len(lines) + 1)}: the text is not valid UTF-16 or UTF-32") from None
+        raise RnagenError(
+            f"{place_of(source, len(lines) + 1)}: the text is not valid UTF-16 or UTF-32"
+        ) from None
     last = re.sub("\x1a+$", "", last)  # the end-of-file mark of DOS
     return [*lines, last] if last else lines

@@ -1,0 +1,5 @@
+"""`python -m rnagen`."""
+
+from rnagen.cli.main import main
+
+main()

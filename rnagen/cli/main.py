@@ -1,0 +1,120 @@
+"""The entry point: finds the command, and turns each way of failing into a message and an exit status."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+import traceback
+from importlib import import_module
+from typing import Any
+
+import click
+
+from rnagen.errors import RnagenError
+from rnagen.version import __version__
+
+_COMMANDS = {
+    "sample": "Draw distinct structures.",
+    "count": "Give the total weight of each ensemble.",
+    "parse": "Tell which structures are members, and how likely.",
+    "evaluate": "Add ViennaRNA's energy and structural features.",
+    "summarize": "Estimate the ensemble from a sample, as tables.",
+    "report": "Turn those tables into one HTML page.",
+    "grammars": "List, show and check grammars.",
+    "init": "Write a runnable workflow with an example config.",
+}
+_FOR_THE_WORKFLOW = ("gather",)
+_STACK_BYTES = 16 << 20
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(
+            f"rnagen: {'warning: ' * (record.levelno >= logging.WARNING)}{record.getMessage()}",
+            file=sys.stderr,
+        )
+
+
+class _Commands(click.Group):
+    """Imports only the command that runs."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in (*_COMMANDS, *_FOR_THE_WORKFLOW):
+            return None
+        command: click.Command = import_module(f"rnagen.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        log, messages = logging.getLogger("rnagen"), _Messages()
+        log.setLevel(logging.INFO)
+        log.addHandler(messages)
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            ctx.exit(0)
+        except (RnagenError, MemoryError) as error:
+            if ctx.params["debug"]:
+                raise
+            cause = error if isinstance(error, RnagenError) else "out of memory; lower -k, -j or --maxBPspan"
+            print(f"rnagen: error: {cause}", file=sys.stderr)
+            ctx.exit(1)
+        finally:
+            log.removeHandler(messages)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(__version__, "-V", "--version", prog_name="rnagen", message="%(prog)s %(version)s")
+@click.option("--debug", is_flag=True, help="Show the traceback of an error.")
+def cli(debug: bool) -> None:
+    """Distinct RNA secondary structures from the Boltzmann ensemble, without the ones you already know."""
+
+
+def _leave(status: int) -> None:
+    """End the process now. Python's own clean-up would wait for kernels, and takes long after Numba."""
+    for path in list(getattr(sys.modules.get("rnagen.io.output"), "unfinished", ())):
+        path.unlink(missing_ok=True)
+    os._exit(status)
+
+
+def _interrupted(number: int, _: object) -> None:
+    if sys.stderr.isatty():
+        os.write(2, b"\r\x1b[K\x1b[?25h")  # clear the progress bar, and show the cursor
+    _leave(128 + number)
+
+
+def _run() -> None:
+    status = 1
+    try:
+        cli(prog_name="rnagen")
+    except SystemExit as stop:
+        status = int(stop.code or 0)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        try:
+            sys.stderr.flush()
+            sys.stdout.flush()
+        finally:
+            _leave(status)
+
+
+def main() -> None:
+    """The command runs on a second thread, so that this one can answer Ctrl-C even during a kernel."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its idle threads costs more than they save
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupted)
+    threading.stack_size(_STACK_BYTES)
+    worker = threading.Thread(target=_run, daemon=True)
+    worker.start()
+    while worker.is_alive():
+        worker.join(0.2)

@@ -1,0 +1,1 @@
+"""Weighted context-free grammars: their files, normal form, checks, counting and parsing."""

@@ -1,0 +1,52 @@
+"""The energy of a rule as it is written: a sum of named terms, each with a coefficient."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from rnagen.errors import RnagenError, excerpt
+
+MICRO = 1_000_000
+"""Once priced, energies are integers in millionths of a kcal/mol."""
+SMALLEST_SIZE = {"hairpin": 3, "bulge": 1, "interior": 2}
+"""The terms that take a number of unpaired bases."""
+CONSTANT_TERMS = ("", "multi_closing", "multi_branch", "multi_unpaired")
+"""The empty name is 1 kcal/mol."""
+PAIR_TERMS = ("stack", "terminal", "hairpin_mismatch", "interior_mismatch")
+"""The terms that depend on the bases of the rule's pair."""
+
+
+class Term(NamedTuple):
+    name: str
+    size: int | None
+
+
+Energy = Mapping[Term, float]
+
+
+def checked_term(term: Term) -> Term:
+    if term.name in SMALLEST_SIZE:
+        if term.size is None or term.size < SMALLEST_SIZE[term.name]:
+            smallest = SMALLEST_SIZE[term.name]
+            raise RnagenError(
+                f"{term.name} needs a size of {smallest} or more, as in {term.name}({smallest})"
+            )
+    elif term.name not in CONSTANT_TERMS + PAIR_TERMS:
+        known = ", ".join([*PAIR_TERMS, *(f"{name}(n)" for name in SMALLEST_SIZE), *CONSTANT_TERMS[1:]])
+        raise RnagenError(f"unknown energy term {excerpt(term.name)}; the terms are {known}")
+    elif term.size is not None:
+        raise RnagenError(f"{term.name} takes no size")
+    return term
+
+
+def total(*energies: Energy) -> Energy:
+    summed: dict[Term, float] = {}
+    for energy in energies:
+        for term, coefficient in energy.items():
+            summed[term] = summed.get(term, 0) + coefficient
+    return summed
+
+
+def split(energy: Energy) -> tuple[Energy, Energy]:
+    """The terms that depend on a pair, and the others."""
+    of_pair = {term: value for term, value in energy.items() if term.name in PAIR_TERMS}
+    return of_pair, {term: value for term, value in energy.items() if term not in of_pair}

@@ -1,0 +1,1 @@
+"""From the description of an ensemble to its model and a sampler with exclusions."""

@@ -1,0 +1,1 @@
+"""A study: its config, batches, merged tables and report."""
