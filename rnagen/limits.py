@@ -58,13 +58,23 @@ def folding_bytes(length: int, max_span: int | None) -> int:
     return 44 * (length * (span + 32) - span * span // 2) + 400 * length
 
 
+def _way_out(max_span: int | None) -> str:
+    return "lower --maxBPspan" if max_span else "limit the span of pairs, as with --maxBPspan 200"
+
+
 def check_folding(length: int, max_span: int | None) -> None:
-    """Refuse a sequence whose Turner tables are beyond the limits or the memory."""
-    way_out = "lower --maxBPspan" if max_span else "limit the span of pairs, as with --maxBPspan 200"
+    """Refuse a sequence whose Turner tables are beyond the limits."""
     if length > MAX_LENGTH:
         raise RnagenError(
             f"{length:,} bases is over the limit of {MAX_LENGTH:,}, even with --maxBPspan; split it"
         )
     if (span := min(length, max_span or length)) > MAX_SPAN:
-        raise RnagenError(f"pairs could span {span:,} bases, and the limit is {MAX_SPAN:,}; {way_out}")
-    require_memory(folding_bytes(length, max_span), f"folding {length:,} bases", way_out)
+        raise RnagenError(
+            f"pairs could span {span:,} bases, and the limit is {MAX_SPAN:,}; {_way_out(max_span)}"
+        )
+
+
+def require_folding(length: int, max_span: int | None) -> None:
+    """Refuse a sequence that this machine cannot fold."""
+    check_folding(length, max_span)
+    require_memory(folding_bytes(length, max_span), f"folding {length:,} bases", _way_out(max_span))

@@ -55,10 +55,10 @@ class Estimator:
         """
         total = self.doubt.sum()
         if total == 0:
-            return np.zeros_like(first)
+            return np.zeros(np.shape(first))
         independent = 1 - ((self.doubt / total) ** 2).sum()  # Bessel's correction, for unequal weights
         if independent < 1e-9 and total > 1e-18:
-            return np.full_like(first, math.nan)
+            return np.full(np.shape(first), math.nan)
         return np.sqrt(np.maximum(0, second - first * (first / total)) / max(independent, 1e-9))
 
     def mean(self, values: Floats) -> tuple[Floats, Floats]:
@@ -67,7 +67,7 @@ class Estimator:
         centred = values - estimate
         return estimate, self.error(self.doubt @ centred, self.doubt @ centred**2)
 
-    def shares(self, classes: Integers, members: Integers | slice, count: int) -> tuple[Floats, Floats]:
-        """The probabilities of `count` classes and their errors, where members[x] is in classes[x]."""
-        doubt = np.bincount(classes, self.doubt[members], count)
-        return np.bincount(classes, self.weight[members], count), self.error(doubt, doubt)
+    def shares(self, classes: Integers, count: int) -> tuple[Floats, Floats]:
+        """The probabilities of `count` classes and their errors, given each member's class."""
+        doubt = np.bincount(classes, self.doubt, count)
+        return np.bincount(classes, self.weight, count), self.error(doubt, doubt)

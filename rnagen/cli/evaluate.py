@@ -35,6 +35,7 @@ def command(
     from rnagen.analysis.evaluation import COLUMNS
     from rnagen.cli.inputs import Inputs
     from rnagen.cli.running import write_in_order
+    from rnagen.io.structure_table import table_header
     from rnagen.jobs.batch import read_sampled
 
     pairs = (
@@ -48,12 +49,9 @@ def command(
         if audit:
             raise RnagenError("--audit needs the sequences; give -s or -i")
         logging.getLogger("rnagen").warning("without a sequence there is no turner_energy; give -s or -i")
-    kept = pairs[0][1].columns
-    kept = (
-        ("energy",) if kept is None else tuple(name for name in kept if name not in ("id", "draw", *COLUMNS))
-    )
+    kept = pairs[0][1].kept_columns(replaced=COLUMNS)
     items = [(spec.id, (spec, record)) for spec, record in pairs]
-    write_in_order(partial(_rows, audit, kept), items, output, ("id", "draw", "structure", *kept, *COLUMNS))
+    write_in_order(partial(_rows, audit, kept), items, output, table_header(kept + COLUMNS))
 
 
 def _rows(audited: bool, kept: tuple[str, ...], item: tuple["Spec", "Record"]) -> Iterator[bytes]:
@@ -62,7 +60,7 @@ def _rows(audited: bool, kept: tuple[str, ...], item: tuple["Spec", "Record"]) -
 
     from rnagen.analysis.evaluation import audit, evaluate
     from rnagen.io import numbers
-    from rnagen.io.delimited import field
+    from rnagen.io.structure_table import table_rows
 
     spec, record = item
     if set(map(len, record.structures)) - {spec.length}:
@@ -70,21 +68,11 @@ def _rows(audited: bool, kept: tuple[str, ...], item: tuple["Spec", "Record"]) -
     energies, *counts, shapes = evaluate(record.structures, spec.sequence, spec.conditions).values()
     if audited and spec.grammar is None:
         audit(record.structures, np.array(record.numbers("energy")), energies)
-    passed_on = (
-        [list(map(numbers.energy, record.numbers("energy")))]
-        if record.columns is None
-        else record.cells(kept)
-    )
-    spelled = {energy: numbers.energy(energy) for energy in set(energies.tolist())}
-    features = np.array([str(count) for count in range(spec.length + 1)], object)[np.array(counts)].tolist()
-    columns = (
-        *passed_on,
+    spelled = {energy: numbers.energy(energy) for energy in np.unique(energies).tolist()}
+    digits = np.array([str(count) for count in range(spec.length + 1)], object)
+    more = [
         [spelled.get(energy, "") for energy in energies.tolist()],
-        *features,
+        *digits[np.array(counts)].tolist(),
         shapes.tolist(),
-    )
-    name = field(record.id if record.sequence else spec.id)
-    draws = [f"{name}\t{number}" for number in range(1, len(shapes) + 1)]
-    yield "".join(
-        [row + "\n" for row in map("\t".join, zip(draws, record.structures, *columns, strict=True))]
-    ).encode()
+    ]
+    yield table_rows(record.id if record.sequence else spec.id, record, kept, more).encode()

@@ -10,6 +10,7 @@ import click
 
 from rnagen import limits
 from rnagen.cli import options
+from rnagen.errors import located
 
 if TYPE_CHECKING:
     from rnagen.jobs.drawing import Drawing
@@ -77,6 +78,10 @@ def _jobs(
     inputs = Inputs(source, chosen)
     known = {path: inputs.read_known(path) for path in exclude}
     specs = inputs.specs([record for records in known.values() for record in records])
+    for spec in specs:
+        if spec.grammar is None:
+            with located(spec.id if source or exclude else ""):
+                limits.require_folding(spec.length, spec.conditions.maxBPspan)
     used = fresh_seed() if seed is None else seed
     excluded = zip(specs, shared_out(known, specs), strict=True)
     jobs = [Job(spec, words, repair, count, coverage, used, method) for spec, words in excluded]

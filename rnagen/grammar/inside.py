@@ -95,17 +95,18 @@ def _sum(tables: Tables, node: int, start: int, length: int) -> tuple[float, int
 def _weight(tables: Tables, node: int, start: int, length: int) -> tuple[float, int]:
     shape, entry = tables.shape, tables.shape.nodes[ix(node)]
     if entry.kind == TERMINAL:
-        return 1.0 - (
-            shape.on_sequence and entry.letter == shape.dot and shape.sites[start].must_pair != 0
-        ), 0
+        must_pair = shape.on_sequence and shape.sites[start].must_pair != 0
+        return (0.0 if must_pair and entry.letter == shape.dot else 1.0), 0
     if entry.kind == UNION:
         return _sum(tables, node, start, length)
     if entry.pair and shape.on_sequence and not can_pair(shape, start, start + length - 1):
         return 0.0, 0
-    mantissa, exponent = (
-        _sum(tables, node, start, length) if shape.on_sequence else _convolution(tables, node, length)
-    )
-    if energy := pair_energy(shape, entry.pair, start, start + length - 1):
+    if shape.on_sequence:
+        mantissa, exponent = _sum(tables, node, start, length)
+    else:
+        mantissa, exponent = _convolution(tables, node, length)
+    energy = pair_energy(shape, entry.pair, start, start + length - 1)
+    if energy:
         bits = -energy / shape.rt / _LOG_2
         mantissa, exponent = (
             mantissa * math.exp((bits - math.floor(bits)) * _LOG_2),
@@ -174,7 +175,8 @@ def spell(
     for step in range(steps):
         label = trail[step].label
         energy += label >> 20
-        if letter := label & _LETTER:
+        letter = label & _LETTER
+        if letter:
             for at in range(shape.text_ends[ix(letter - 1)], shape.text_ends[ix(letter)]):
                 text[ix(size)] = shape.text[ix(at)]
                 size += 1

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
 
 from rnagen import bundled
@@ -11,6 +11,7 @@ from rnagen.grammar import ambiguity
 from rnagen.grammar.graph import Graph
 from rnagen.grammar.normal import NormalForm
 from rnagen.grammar.syntax import read_rules
+from rnagen.lazy import lazy
 from rnagen.text import Source, read_lines
 
 SUFFIX = ".wcfg"
@@ -35,11 +36,11 @@ class Grammar:
     def search_ambiguity(self, budget: int = ambiguity.BUDGET) -> int:
         return ambiguity.search(self.rules, self._graph, self.separator.join, budget)
 
-    @cached_property
+    @lazy
     def codes(self) -> dict[str, int]:
         return {text: code for code, text in enumerate(self.terminals)}
 
-    @cached_property
+    @lazy
     def _most_pieces(self) -> int:
         return max(len(text.split(" ")) for text in self.terminals)
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +13,7 @@ from rnagen.grammar.ambiguity import ambiguous
 from rnagen.grammar.energy import MICRO
 from rnagen.grammar.tables import NO_LETTER, Tables, new_tables, shape_of
 from rnagen.grammar.weighted import Weighted
+from rnagen.lazy import lazy
 from rnagen.model import WRONG_LENGTH, Parsed, Rejection
 from rnagen.pulse import pulse
 from rnagen.rna import repair
@@ -38,7 +38,7 @@ class GrammarModel:
         self.most_bytes = self.length * int(np.diff(self._shape.text_ends).max(initial=1))
         self.rt = weighted.prices.rt if weighted.prices else None
 
-    @cached_property
+    @lazy
     def _tables(self) -> Tables:
         shape, band, length = self._shape, self._weighted.band, self.length
         widths = np.minimum(shape.nodes["longest"], band + 1) + 2.0
@@ -61,7 +61,7 @@ class GrammarModel:
                 inside.fill(tables, 0, first, min(length + 1, first + step))
         return tables
 
-    @cached_property
+    @lazy
     def log_weight(self) -> float:
         shape, tables = self._shape, self._tables
         if self.length > shape.nodes["longest"][shape.root]:

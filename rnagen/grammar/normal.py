@@ -84,7 +84,11 @@ class NormalForm:
             return [self._new(Node(TERMINAL, 1, text=vertex.text))]
         if vertex.kind == UNION:
             ways = zip(vertex.children, vertex.rules, strict=True)
-            return [self._filled[child].times(rule.weight, rule.energy) for child, rule in ways if child in self._solid]
+            return [
+                self._filled[child].times(rule.weight, rule.energy)
+                for child, rule in ways
+                if child in self._solid
+            ]
         (first, second), options = vertex.children, []
         if first in self._solid and second in self._solid:
             shortest = min(ENDLESS, sum(max(1, graph.shortest[child]) for child in vertex.children))

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import gmpy2
@@ -14,6 +13,7 @@ from rnagen.grammar.energy import MICRO, Energy
 from rnagen.grammar.graph import PRODUCT
 from rnagen.grammar.loading import Grammar
 from rnagen.grammar.normal import Edge, Node
+from rnagen.lazy import lazy
 from rnagen.rna.conditions import Conditions
 from rnagen.rna.pairing import Pairing
 
@@ -43,7 +43,7 @@ class Weighted:
     def nodes(self) -> list[Node]:
         return self.grammar.form.nodes
 
-    @cached_property
+    @lazy
     def prices(self) -> "Prices | None":
         if not self.grammar.has_energies:
             return None
@@ -67,11 +67,11 @@ class Weighted:
                 energy += self.prices.of_mean_pair(pair)
         return Factor(edge.weight * self.boltzmann(energy), energy)
 
-    @cached_property
+    @lazy
     def root(self) -> Factor:
         return self._factor(self.grammar.form.root, None)
 
-    @cached_property
+    @lazy
     def factors(self) -> list[list[Factor]]:
         """For each node: one for each side of a union, one for a product."""
         return [
@@ -82,7 +82,7 @@ class Weighted:
             for node in self.nodes
         ]
 
-    @cached_property
+    @lazy
     def pair_energies(self) -> dict[int, NDArray[np.int64]]:
         """On a sequence, for the products whose energy depends on their bases: as `Prices.of_pair`."""
         if self.pairing is None or self.prices is None:
@@ -90,12 +90,12 @@ class Weighted:
         with located(self.grammar.name):
             return {at: self.prices.of_pair(node.pair) for at, node in enumerate(self.nodes) if node.pair}
 
-    @cached_property
+    @lazy
     def longest(self) -> list[int]:
         limited = self.pairing is not None and self.pairing.span < self.length
         return self.grammar.form.longest(self.pairing.span if self.pairing and limited else None)
 
-    @cached_property
+    @lazy
     def band(self) -> int:
         """The longest span that a node needs, apart from those that run to the end of the sequence.
 

@@ -13,7 +13,6 @@ from typing import IO, cast
 from rnagen.errors import RnagenError
 from rnagen.text import Source
 
-
 unfinished: set[Path] = set()
 """The files being written, for whoever has to end the process in a hurry."""
 
@@ -67,3 +66,10 @@ def writing(destination: Source | None) -> Iterator[IO[bytes]]:
 def write_text(destination: Source | None, text: str) -> None:
     with writing(destination) as stream:
         stream.write(text.encode())
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise RnagenError(f"{folder}: cannot make this folder ({error.strerror})") from None

@@ -37,12 +37,10 @@ class Record:
         notes = [self.notes[at] for at in rows] if self.notes else []
         return replace(self, structures=[self.structures[at] for at in rows], notes=notes)
 
-    def cells(self, columns: tuple[str, ...]) -> list[list[str]]:
-        """Some columns of a table, where one list may hold several that tabs separate."""
-        if columns == self.columns:
-            return [self.notes] * bool(columns)
-        rows = [note.split("\t") for note in self.notes]
-        return [[row[at] for row in rows] for at in map((self.columns or ()).index, columns)]
+    def kept_columns(self, replaced: tuple[str, ...] = ()) -> tuple[str, ...]:
+        """The columns to pass on when the structures are written as a table."""
+        own = ("energy",) if self.columns is None else self.columns
+        return tuple(name for name in own if name not in ("id", "draw", *replaced))
 
     def numbers(self, column: str) -> list[float]:
         """A numeric column, with NaN where it has no value. Outside tables, only `energy` has any."""

@@ -1,11 +1,11 @@
 """Conditions whose constraint and reactivities come from files that may serve many sequences."""
 
 from dataclasses import replace
-from functools import cached_property
 
 from rnagen.errors import RnagenError
 from rnagen.io.constraints import constraint_for, read_constraints
 from rnagen.io.reactivities import Profile, profile_for, read_profiles
+from rnagen.lazy import lazy
 from rnagen.rna.conditions import Conditions
 
 
@@ -13,11 +13,11 @@ class ConditionSources:
     def __init__(self, common: Conditions, constraint: str | None, shape: str | None) -> None:
         self._common, self._constraint, self._shape = common, constraint, shape
 
-    @cached_property
+    @lazy
     def _constraints(self) -> dict[str, str]:
         return {} if self._constraint is None else read_constraints(self._constraint)
 
-    @cached_property
+    @lazy
     def _profiles(self) -> list[Profile]:
         return [] if self._shape is None else read_profiles(self._shape)
 

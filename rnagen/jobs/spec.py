@@ -2,11 +2,11 @@
 
 import os
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rnagen import limits
 from rnagen.errors import RnagenError
+from rnagen.lazy import lazy
 from rnagen.rna.conditions import Conditions
 from rnagen.rna.pairing import Pairing
 from rnagen.text import Source
@@ -49,7 +49,6 @@ class Spec:
                 raise RnagenError(
                     "turner needs a sequence; for a bare length, choose a grammar such as stacking"
                 )
-            limits.check_folding(self.length, self.conditions.maxBPspan)
         else:
             self._check_grammar(self.grammar)
         if self.conditions.shape is not None:
@@ -75,7 +74,7 @@ class Spec:
                 f"{grammar.name} cannot describe a sequence: that needs {needs}; give a length with -n"
             )
 
-    @cached_property
+    @lazy
     def pairing(self) -> Pairing | None:
         return None if self.sequence is None else Pairing.of(self.sequence, self.conditions)
 
@@ -140,3 +139,5 @@ class Job:
     def __post_init__(self) -> None:
         draws_allowed(self.count, self.coverage)
         self.method.check(self.spec, self.coverage)
+        if self.spec.grammar is None:
+            limits.check_folding(self.spec.length, self.spec.conditions.maxBPspan)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING
 
+from rnagen import limits
 from rnagen.errors import RnagenError
 from rnagen.jobs.spec import Method, Spec
+from rnagen.lazy import lazy
 from rnagen.model import Model, Parsed
 from rnagen.pulse import pulse
 from rnagen.rna.pairing import UNMEETABLE
@@ -26,7 +27,7 @@ class Weights:
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
 
-    @cached_property
+    @lazy
     def _weighted(self) -> "Weighted":
         from rnagen.grammar.weighted import Weighted
 
@@ -34,17 +35,18 @@ class Weights:
             raise RnagenError("exact weights are for grammar files, since turner's weights are not rational")
         return Weighted(self.spec.grammar, self.spec.length, self.spec.pairing, self.spec.conditions)
 
-    @cached_property
+    @lazy
     def model(self) -> Model:
         if self.spec.grammar is None and self.spec.pairing:
             from rnagen.turner.model import TurnerModel
 
+            limits.require_folding(self.spec.length, self.spec.conditions.maxBPspan)
             return TurnerModel(self.spec.pairing, self.spec.conditions)
         from rnagen.grammar.model import GrammarModel
 
         return GrammarModel(self._weighted)
 
-    @cached_property
+    @lazy
     def _integers(self) -> "IntegerGrammar":
         from rnagen.grammar.integers import IntegerGrammar
 

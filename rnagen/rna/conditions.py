@@ -17,6 +17,19 @@ UNSUPPORTED = {
     "circ": "circular RNA (--circ) is not supported; use RNAsubopt for it",
     "gquad": "G-quadruplexes (--gquad) are not supported; use RNAfold for them",
 }
+ALIASES = {"T": "temperature", "temp": "temperature", "P": "paramFile", "d": "dangles", "C": "constraint"}
+"""RNAsubopt's other spellings."""
+
+
+def with_long_names(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The same, under one spelling each, and without the conditions that are refused by name."""
+    if refused := [cause for name, cause in UNSUPPORTED.items() if arguments.get(name)]:
+        raise RnagenError(refused[0])
+    written: dict[str, str] = {}
+    for name in arguments:
+        if name not in UNSUPPORTED and (other := written.setdefault(ALIASES.get(name, name), name)) != name:
+            raise RnagenError(f"{other} and {name} are the same setting; give only one")
+    return {long: arguments[name] for long, name in written.items()}
 
 
 class ConditionArguments(TypedDict, total=False):
@@ -34,6 +47,11 @@ class ConditionArguments(TypedDict, total=False):
     enforceConstraint: bool
     shape: Sequence[float] | None
     shapeMethod: str
+    T: float
+    temp: float
+    P: str | os.PathLike[str] | None
+    d: int
+    C: str | None
 
 
 @dataclass(frozen=True)
@@ -69,9 +87,7 @@ class Conditions:
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Self:
-        if refused := [UNSUPPORTED[name] for name in UNSUPPORTED if arguments.get(name)]:
-            raise RnagenError(refused[0])
-        return cls(**{name: value for name, value in arguments.items() if name not in UNSUPPORTED})
+        return cls(**with_long_names(arguments))
 
     def deigan(self) -> tuple[float, float]:
         """The slope and intercept in `shapeMethod`, in kcal/mol."""

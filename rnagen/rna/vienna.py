@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 import RNA
 
 from rnagen.errors import RnagenError, excerpt
-from rnagen.text import read_lines
 from rnagen.rna.conditions import Conditions
 from rnagen.rna.parameter_file import checked_parameters
+from rnagen.text import read_lines
 
 DEFAULT_SET = "turner2004"
 BUILT_IN = {

@@ -1,0 +1,129 @@
+"""What the report draws for one RNA, as a small packed document."""
+
+import base64
+import json
+import math
+import zlib
+from typing import Any
+
+import numpy as np
+import RNA
+
+from rnagen.analysis import estimates
+from rnagen.analysis.evaluation import evaluate
+from rnagen.analysis.observed import Observed
+from rnagen.sampling.base import Floats
+
+LONGEST_DRAWN = 5000
+_CURVE_POINTS = 24
+_BINS = 36
+_FAMILIES = 3
+_MARKED = 8
+_FAINTEST_ARC = 0.02
+
+
+def _short(value: float) -> float | None:
+    return float(f"{value:.4g}") if math.isfinite(value) else None
+
+
+def _coverage_curve(observed: Observed) -> list[list[float | None]]:
+    """Rows of draws, coverage, and the logarithm to base 10 of the classic draws for as much."""
+    draws = (
+        np.unique(np.geomspace(1, observed.drawn, _CURVE_POINTS).round().astype(int))
+        if observed.drawn
+        else []
+    )
+    log_classic = np.logaddexp.accumulate(-observed.log_remaining[:-1]) / math.log(10)
+    return [[int(k), _short(observed.coverage[k]), _short(log_classic[k - 1])] for k in draws]
+
+
+def _histogram(observed: Observed, energy: Floats) -> dict[str, Any] | None:
+    """Bins whose width is a round number, over all but the lightest tail of the weight."""
+    is_finite = np.isfinite(energy)
+    if not is_finite.any():
+        return None
+    energy, weight = energy[is_finite], observed.estimator.weight[is_finite]
+    order = np.argsort(energy)
+    highest = energy[order[np.searchsorted(weight[order].cumsum(), 0.999 * weight.sum())]]
+    raw = max(0.1, (highest - energy.min()) / _BINS)
+    width = min(
+        step for step in 10.0 ** math.floor(math.log10(raw)) * np.array([1, 2, 5, 10]) if step >= raw - 1e-9
+    )
+    bins = np.floor(energy / width + 1e-6).astype(int)
+    heights = np.bincount((bins - bins.min())[energy <= highest], weight[energy <= highest])
+    return {
+        "start": round(bins.min() * width, 6),
+        "width": round(width, 6),
+        "heights": heights.round(4).tolist(),
+    }
+
+
+def _layout(structure: str) -> list[int] | None:
+    """The steps from base to base in ViennaRNA's drawing, as x, y, x, y..."""
+    if len(structure) > LONGEST_DRAWN:
+        return None
+    points = (
+        RNA.naview_xy_coordinates
+        if "..." in structure and "()" not in structure and "(" in structure
+        else RNA.simple_xy_coordinates
+    )(structure)
+    places = (
+        np.nan_to_num(np.array([(point.X, point.Y) for point in points[: len(structure)]]))
+        .round()
+        .astype(int)
+    )
+    steps: list[int] = np.diff(places, axis=0, prepend=places[:1]).ravel().tolist()
+    return steps
+
+
+def packed_figures(observed: Observed, pairs: estimates.PairEstimates, novelty: estimates.Novelty) -> str:
+    """JSON, deflated, in base 64. The energies are the grammar's own, or Turner's if it has none."""
+    spec, has_own = observed.spec, math.isfinite(observed.ensemble_energy)
+    energy = observed.energy if has_own else observed.turner_energy
+    layouts: dict[int, list[int] | None] = {}
+
+    def drawing(at: int, family: float) -> dict[str, Any]:
+        if at not in layouts:
+            layouts[at] = _layout(observed.structures[at])
+        return {
+            "structure": observed.structures[at],
+            "layout": layouts[at],
+            "shape": observed.features.shapes[at],
+            "energy": round(energy[at], 2) if math.isfinite(energy[at]) else None,
+            "probability": _short(math.exp(observed.log_probability[at])),
+            "family": _short(family),
+            "distance": _short(novelty.distance[at]),
+            "known": at >= observed.drawn,
+        }
+
+    known, outside = estimates.known_structures(observed), list(observed.outside)[:_MARKED]
+    marks = energy[observed.known[:_MARKED]].tolist()
+    if outside and (spec.grammar is None or not has_own):
+        marks += evaluate(outside, spec.sequence, spec.conditions)["turner_energy"].tolist()
+    main = estimates.families(observed, np.ones(len(energy), bool), 2 * _FAMILIES)
+    is_shown = pairs.probability >= _FAINTEST_ARC
+    document = {
+        "sequence": spec.sequence,
+        "conditions": {
+            name: getattr(spec.conditions, name) if name not in ("shape", "constraint") else True
+            for name in spec.conditions.changed()
+        },
+        "ownEnergy": has_own,
+        "curve": _coverage_curve(observed),
+        "histogram": _histogram(observed, energy),
+        "knownEnergies": [round(mark, 2) for mark in marks if math.isfinite(mark)],
+        "known": known[0] if known else None,
+        "outside": [str(why) for why in observed.outside.values()][:_MARKED],
+        "arcs": np.column_stack([pairs.i, pairs.j, (100 * pairs.probability).round()])[is_shown]
+        .astype(int)
+        .ravel()
+        .tolist(),
+        "families": [drawing(*family) for family in sorted(main, key=lambda family: -family[1])[:_FAMILIES]],
+        "novel": [
+            drawing(*family)
+            for family in estimates.families(observed, novelty.is_new, _FAMILIES * bool(known))
+        ],
+    }
+    return base64.b64encode(
+        zlib.compress(json.dumps(document, separators=(",", ":"), default=str).encode())
+    ).decode()

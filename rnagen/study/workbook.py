@@ -1,0 +1,48 @@
+"""The summary for spreadsheets, which would read ids in a TSV as numbers, dates or formulas."""
+
+import csv
+import io
+import math
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+
+import xlsxwriter
+
+from rnagen.io.output import writing
+from rnagen.io.result_files import WORKBOOK
+
+_TEXT_COLUMNS = ("id", "shape", "grammar", "file")
+
+
+def summary_rows(folder: Path) -> Iterator[dict[str, str | float | None]]:
+    """Typed: None where a number is missing, and text where a double cannot hold it."""
+    with (folder / "summary.tsv").open(encoding="utf-8", newline="") as stream:
+        for row in csv.DictReader(stream, delimiter="\t"):
+            yield {
+                name: cell
+                if name in _TEXT_COLUMNS or math.isinf(float(cell or 0))
+                else float(cell)
+                if cell
+                else None
+                for name, cell in row.items()
+            }
+
+
+def write_workbook(folder: Path) -> None:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # equal runs give equal bytes
+        sheet, as_text = book.add_worksheet("summary"), book.add_format({"num_format": "@"})
+        sheet.freeze_panes(1, 1)
+        sheet.set_column(0, 30, 18)
+        for number, row in enumerate(summary_rows(folder), 1):
+            if number == 1:
+                sheet.write_row(0, 0, list(row), book.add_format({"bold": True}))
+            for column, value in enumerate(row.values()):
+                if isinstance(value, str):
+                    sheet.write_string(number, column, value, as_text)
+                elif value is not None:
+                    sheet.write_number(number, column, value)
+    with writing(folder / WORKBOOK) as stream:
+        stream.write(content.getvalue())
