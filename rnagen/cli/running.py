@@ -45,8 +45,8 @@ class _Progress:
             bar = progress.Progress(
                 *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
             )
+            self._task = bar.add_task(f"{name[:30]}: {stage}", total=self._total)
             self._bar = self._stack.enter_context(bar)
-            self._task = bar.add_task("", total=self._total)
         self._bar.update(self._task, description=f"{name[:30]}: {stage}", completed=self.done + share)
 
 

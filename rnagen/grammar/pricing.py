@@ -57,7 +57,7 @@ class Prices:
         return float(sizes[tabulated] + int(source.lxc * math.log(term.size / tabulated)))
 
     def _of_pair(self, name: str) -> NDArray[np.float64]:
-        """The tabulated mismatches are relative to that of a CG pair with two A, which is put back here."""
+        """The tabulated mismatches leave their common part to the size of the loop. It is put back here."""
         parameters, types = self._parameters, pair_types(no_gu=False)
         loops = parameters.loops[0]
         if name == "stack":

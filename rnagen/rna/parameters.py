@@ -99,13 +99,17 @@ def _fill_interior(loops: Any, source: Any) -> None:
     loops["int11"][1:, 1:] = interior(1, 1, _TYPES, _BASES, _BASES, any_base, any_base)
     loops["int12"][1:, 1:] = interior(1, 2, _TYPES, _BASES, _BASES, any_base, _BASES)
     loops["int22"][1:, 1:] = interior(2, 2, _TYPES, *[_BASES] * 4)
-    for family, (left, right) in _EXAMPLE_OF_FAMILY.items():
-        table = interior(left, right, [1], _BASES, _BASES, any_base, any_base)
-        loops["mismatch"][family, 1:] = table - table[0, 1, 1]
     for left in range(_SIDES):
         for right in range(_SIDES - left):
             loops["family"][left, right] = _family(left, right)
             loops["size"][left, right] = RNA.E_IntLoop(left, right, 1, 1, 1, 1, 1, 1, source)
+    for family, (
+        left,
+        right,
+    ) in _EXAMPLE_OF_FAMILY.items():  # from the lowest, since any other may be infinite
+        table = interior(left, right, [1], _BASES, _BASES, any_base, any_base)
+        loops["mismatch"][family, 1:] = table - table.min()
+        loops["size"][loops["family"] == family] += 2 * (table.min() - table[0, 1, 1])
 
 
 def _fill_other_loops(loops: Any, source: Any, dangles: int) -> None:

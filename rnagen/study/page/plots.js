@@ -93,9 +93,16 @@ function arcPlot(length, arcs, known) {
     ticks(1, length, 1).map(position => label(x(position - 1), HEIGHT - 4, String(position))));
 }
 
-function structurePlot(sequence, structure, steps, known) {
-  const points = [], isKnown = new Set(known ? pairsOf(known).map(String) : []);
+// The bases' places, turned by a quarter if that fits a wide frame much better.
+function laidFlat(steps) {
+  const points = [];
   for (let at = 0, x = 0, y = 0; at < steps.length; at += 2) points.push([x += steps[at], y -= steps[at + 1]]);
+  const extent = axis => Math.max(...points.map(point => point[axis])) - Math.min(...points.map(point => point[axis]));
+  return extent(1) > 1.4 * extent(0) ? points.map(([x, y]) => [y, -x]) : points;
+}
+
+function structurePlot(sequence, structure, steps, known) {
+  const points = laidFlat(steps), isKnown = new Set(known ? pairsOf(known).map(String) : []);
   const xs = points.map(point => point[0]), ys = points.map(point => point[1]);
   const left = Math.min(...xs), top = Math.min(...ys), width = Math.max(...xs) - left, height = Math.max(...ys) - top;
   const margin = Math.max(24, (200 - height) / 2), thickness = Math.max(4, Math.max(width, height) / 300);

@@ -12,7 +12,8 @@ const fixed = orDash(value => value.toFixed(2).replace("-", "−"));
 const share = orDash(value =>
   value === 1 || value === 0 ? `${100 * value}%` : value > 0.9999 ? ">99.99%"
     : value < 1e-4 ? value.toExponential(1) : `${(100 * value).toPrecision(value > 0.99 ? 4 : 3)}%`);
-const withError = (value, error) => fixed(value) + (value === null || error === null ? "" : ` ± ${fixed(error)}`);
+const withError = (value, error) =>
+  fixed(value) + (value === null || !error ? "" : ` ± ${error < 0.005 ? "<0.01" : fixed(error)}`);
 
 const COLUMNS = [
   ["id", "RNA", rna => html("a", {href: `#rna-${rna.index}`, title: rna.id}, rna.id), "text"],

@@ -1,0 +1,44 @@
+# Each target makes .venv if there is none. They need Python 3.11 or later, and make.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint bench bench-all test-slurm
+
+run: .venv/installed
+	$(BIN)/snakemake --cores 8
+	@echo "Open results/report.html; the tables are beside it."
+
+test: .venv/installed-test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/snakefmt --check workflow
+	$(BIN)/snakemake --lint
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks.speed
+
+bench-all: bench
+	for name in resources paper estimates study; do $(BIN)/python -m benchmarks.$$name || exit; done
+
+# As root only; see docs/cluster.md. The plugin gets an environment of its own.
+test-slurm: .venv/installed
+	test -d .venv-slurm || $(PYTHON) -m venv .venv-slurm
+	.venv-slurm/bin/pip install --quiet --editable '.[slurm]'
+	tests/slurm/run.sh
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rnagen needs Python 3.11 or later; try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	touch $@ .venv/installed
