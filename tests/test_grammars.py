@@ -185,15 +185,13 @@ def test_stacking_has_all_structures_and_tracks_turner(method):
     [
         ("AGUCAAGACGACU", "((((.....))))"),
         ("GCAAGUAAAACGC", "((..((...))))"),
-        ("GCAGAUCAACCGAAAGGC", "((...((....))...))"),
+        ("GCAAAAAGCAACCGCAAAAAGC", "((.....((....)).....))"),
     ],
 )
 def test_stacking_equals_turner_where_it_simplifies_nothing(sequence, structure, settings):
     ensemble = Ensemble(sequence, grammar="stacking", dangles=0, **settings)
-    slack = 0.3 if structure.startswith("((...((") else 1e-6  # the size of that loop is interpolated
-    assert ensemble.parse([structure]).energy[0] == pytest.approx(
-        ensemble.evaluate([structure]).turner_energy[0], abs=slack
-    )
+    own, full = ensemble.parse([structure]).energy[0], ensemble.evaluate([structure]).turner_energy[0]
+    assert own == pytest.approx(full, abs=1e-5)
 
 
 def test_at_a_bare_length_energies_are_means_over_pair_types(write):

@@ -169,7 +169,7 @@ def test_limits_count_unpacked_text(write, monkeypatch):
     with pytest.raises(RnagenError, match="line 1: the line is over the limit"):
         read_sequences(path)
     monkeypatch.setattr("rnagen.limits.MAX_FILE_BYTES", 1000)
-    with pytest.raises(RnagenError, match="over the limit of .* unpacked"):
+    with pytest.raises(RnagenError, match=r"over the limit of .* unpacked"):
         read_sequences(path)
 
 

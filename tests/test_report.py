@@ -12,7 +12,9 @@ import pytest
 from truth import CLOVERLEAF, TRNA, random_sequence
 
 BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+FLAGS = ["--headless", "--no-first-run"] + [
+    f"--disable-{part}" for part in ("gpu", "quic", "background-networking", "component-update", "sync")
+]
 HOSTILE = "</script><img/src=x/onerror=alert(1)>"
 
 pytestmark = pytest.mark.skipif(
@@ -37,7 +39,7 @@ def answers(script):
     page = Path("driven.html").absolute()
     page.write_text(Path("out/report.html").read_text().replace("</body>", driver))
     flags = [
-        *FLAGS.split(),
+        *FLAGS,
         f"--user-data-dir={page.parent / 'browser'}",
         *["--no-sandbox"] * (os.geteuid() == 0),
     ]
@@ -56,7 +58,8 @@ def test_every_figure_is_drawn_and_names_stay_text(rnagen, write):
     write("in.fa", ">tRNA", TRNA, f">{HOSTILE}", random_sequence(40), ">unpaired", "AAAA", ">one", "A")
     report(rnagen, "-x", write("known.db", TRNA, CLOVERLEAF, "((([[[)))]]]".ljust(76, ".")))
     found = answers("""await settled();
-        return {names: all("h2").map(e => e.textContent), images: all("img").length, text: document.body.innerText,
+        return {names: all("h2").map(e => e.textContent), images: all("img").length,
+                text: document.body.innerText,
                 figures: all("section").map(e => e.querySelectorAll("svg").length),
                 broken: all("svg").filter(e => /NaN|Infinity|undefined/.test(e.outerHTML)).length};""")
     assert found["names"] == ["tRNA", HOSTILE, "unpaired", "one"]
@@ -72,7 +75,8 @@ def test_sorting_paging_and_filtering(rnagen, write):
     found = answers("""const seen = {};
         all("th button")[1].click(); all("th button")[1].click(); seen.first = column(1);
         byId("next").click(); seen.second = column(1);
-        byId("filter").value = "R2"; byId("filter").dispatchEvent(new Event("input")); seen.filtered = column(0);
+        byId("filter").value = "R2"; byId("filter").dispatchEvent(new Event("input"));
+        seen.filtered = column(0);
         await settled(); seen.text = document.body.innerText;
         return seen;""")
     assert list(map(int, found["first"] + found["second"])) == list(range(37, 7, -1))

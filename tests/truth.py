@@ -67,9 +67,9 @@ def partition(sequence, **details):
 
 
 def derivations(rules, longest):
-    """For rules (left, right, weight) with lower-case terminals: each word of S, with [its weight], or [0, 0] if it is ambiguous.
+    """For rules (left, right, weight) with upper-case non-terminals: each word of S with [its weight].
 
-    Returns None if that does not settle, as under a cycle.
+    An ambiguous word gets [0, 0]. Returns None if the words do not settle.
     """
     words = defaultdict(dict)
     for _ in range(40):
@@ -104,7 +104,7 @@ def assert_all_drawn(sample, truth, excluded=()):
 
 
 def assert_follows_the_law(runs, truth, excluded=()):
-    """Each draw should land uniformly in the weight that remained. A chi-squared test on ten bins, at 1e-4."""
+    """Each draw should land uniformly in the weight that remained: chi-squared on ten bins, at 1e-4."""
     words = sorted(set(truth) - set(excluded), key=lambda word: (truth[word], word))
     place, jitter, points = {word: at for at, word in enumerate(words)}, random.Random(0), []
     for run in runs:

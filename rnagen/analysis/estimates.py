@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rnagen.analysis.estimator import sums_by
 from rnagen.analysis.observed import Observed
 from rnagen.rna.dotbracket import pairs_of
 from rnagen.sampling.base import Floats, Integers
@@ -35,12 +36,10 @@ def pair_estimates(observed: Observed) -> PairEstimates:
         some = partners[first : first + step]
         rows, i = np.divmod(opening := np.flatnonzero(some > np.arange(length, dtype=np.int32)), length)
         codes, which = _numbered(np.append(codes, i * length + some.ravel()[opening]), length**2)
-        weight = np.bincount(which, np.append(weight, estimator.weight[first + rows]))
-        doubt = np.bincount(which, np.append(doubt, estimator.doubt[first + rows]))
+        weight = sums_by(which, np.append(weight, estimator.weight[first + rows]))
+        doubt = sums_by(which, np.append(doubt, estimator.doubt[first + rows]))
     i, j = np.divmod(codes, length)
-    paired, paired_doubt = (
-        np.bincount(np.append(i, j), np.tile(sums, 2), length) for sums in (weight, doubt)
-    )
+    paired, paired_doubt = (sums_by(np.append(i, j), np.tile(sums, 2), length) for sums in (weight, doubt))
     unpaired = np.clip(1 - paired, 0, 1).round(14)
     return PairEstimates(
         i,

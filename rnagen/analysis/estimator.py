@@ -13,6 +13,10 @@ import numpy as np
 from rnagen.sampling.base import Floats, Integers
 
 
+def sums_by(classes: Integers, values: Floats, count: int = 0) -> Floats:
+    return np.bincount(classes, values, count).astype(np.float64, copy=False)
+
+
 def _log_sum(logarithms: Floats) -> float:
     top = logarithms.max(initial=-math.inf)
     return float(top if math.isinf(top) else top + math.log(np.exp(logarithms - top).sum()))
@@ -59,7 +63,8 @@ class Estimator:
         independent = 1 - ((self.doubt / total) ** 2).sum()  # Bessel's correction, for unequal weights
         if independent < 1e-9 and total > 1e-18:
             return np.full(np.shape(first), math.nan)
-        return np.sqrt(np.maximum(0, second - first * (first / total)) / max(independent, 1e-9))
+        spread: Floats = np.maximum(0, second - first * (first / total))
+        return np.sqrt(spread / max(float(independent), 1e-9))
 
     def mean(self, values: Floats) -> tuple[Floats, Floats]:
         """The estimate and its standard error, for one value or one row of values for each member."""
@@ -69,5 +74,5 @@ class Estimator:
 
     def shares(self, classes: Integers, count: int) -> tuple[Floats, Floats]:
         """The probabilities of `count` classes and their errors, given each member's class."""
-        doubt = np.bincount(classes, self.doubt, count)
-        return np.bincount(classes, self.weight, count), self.error(doubt, doubt)
+        doubt = sums_by(classes, self.doubt, count)
+        return sums_by(classes, self.weight, count), self.error(doubt, doubt)

@@ -55,6 +55,7 @@ def audit(structures: Sequence[str], own: Floats, turner: Floats) -> None:
     if len(wrong):
         at = wrong[0]
         raise RnagenError(
-            f"audit failed for {len(wrong):,} of {len(own):,} structures: number {at + 1}, {excerpt(structures[at])}, "
-            f"has the energy {own[at]:.2f}, and ViennaRNA gives {turner[at]:.2f} kcal/mol under these conditions"
+            f"audit failed for {len(wrong):,} of {len(own):,} structures: number {at + 1}, "
+            f"{excerpt(structures[at])}, has the energy {own[at]:.2f}, and ViennaRNA gives "
+            f"{turner[at]:.2f} kcal/mol under these conditions"
         )

@@ -28,13 +28,10 @@ def _short(value: float) -> float | None:
 
 def _coverage_curve(observed: Observed) -> list[list[float | None]]:
     """Rows of draws, coverage, and the logarithm to base 10 of the classic draws for as much."""
-    draws = (
-        np.unique(np.geomspace(1, observed.drawn, _CURVE_POINTS).round().astype(int))
-        if observed.drawn
-        else []
-    )
+    steps = np.geomspace(1, max(1, observed.drawn), _CURVE_POINTS if observed.drawn else 0)
+    draws: list[int] = np.unique(steps.round().astype(int)).tolist()
     log_classic = np.logaddexp.accumulate(-observed.log_remaining[:-1]) / math.log(10)
-    return [[int(k), _short(observed.coverage[k]), _short(log_classic[k - 1])] for k in draws]
+    return [[k, _short(observed.coverage[k]), _short(log_classic[k - 1])] for k in draws]
 
 
 def _histogram(observed: Observed, energy: Floats) -> dict[str, Any] | None:

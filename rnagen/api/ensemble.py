@@ -28,8 +28,8 @@ class Ensemble:
     """The structures of a sequence, or a grammar's words of one length.
 
     `grammar` is a name or a file: by default `turner` with a sequence, and `rna` without. The conditions
-    are spelled as on the command line; `constraint` is the notation itself, and `shape` a value for each base.
-    With the same `id` and seed, the draws are those of the command line.
+    are spelled as on the command line; `constraint` is the notation itself, and `shape` a value for each
+    base. With the same `id` and seed, the draws are those of the command line.
     """
 
     def __init__(
@@ -106,7 +106,7 @@ class Ensemble:
         return self.sampler(exclude=exclude, repair=repair, seed=seed).draw(count, coverage=coverage)
 
     def parse(self, structures: Iterable[str]) -> "pd.DataFrame":
-        """With the columns of `rnagen parse`: whether each structure is a member, and how likely, or why not."""
+        """As `rnagen parse`: whether each structure is a member, and how likely, or why not."""
         import pandas as pd
 
         words = self._checked(structures, fit=False)

@@ -42,4 +42,5 @@ def _row(exact: bool, spec: "Spec") -> Iterator[bytes]:
         weights.require_members()
     is_exact = exact or not (spec.sequence or has_energies)
     weight = numbers.exact(weights.exact_total()) if is_exact else numbers.from_log(weights.model.log_weight)
-    yield f"{field(spec.id)}\t{spec.length}\t{weight}\t{numbers.energy(weights.energy if has_energies else None)}\n".encode()
+    energy = numbers.energy(weights.energy if has_energies else None)
+    yield f"{field(spec.id)}\t{spec.length}\t{weight}\t{energy}\n".encode()

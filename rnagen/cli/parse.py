@@ -48,16 +48,10 @@ def _rows(run: list[tuple["Spec", "Record"]]) -> Iterator[bytes]:
     if weights.spec.conditions.constraint is not None:
         weights.require_members()
     for spec, record in run:
-        found, name, rows = (
-            Membership.of(weights, record.structures),
-            field(record.id if record.sequence else spec.id),
-            [],
-        )
-        for at, (word, log, energy) in enumerate(
-            zip(record.structures, found.log_probability.tolist(), found.energy.tolist(), strict=True)
-        ):
-            verdict = f"{'false' if at in found.rejections else 'true'}\t{numbers.from_log(log)}\t{log:.12g}"
-            rows.append(
-                f"{name}\t{field(word)}\t{verdict}\t{found.rejections.get(at, '')}\t{numbers.energy(energy)}\n"
-            )
+        logs, energies, rejections = Membership.of(weights, record.structures)
+        name, rows = field(record.id if record.sequence else spec.id), []
+        for at, word in enumerate(record.structures):
+            member, why = "false" if at in rejections else "true", rejections.get(at, "")
+            chance = f"{numbers.from_log(logs[at])}\t{logs[at]:.12g}"
+            rows.append(f"{name}\t{field(word)}\t{member}\t{chance}\t{why}\t{numbers.energy(energies[at])}\n")
         yield "".join(rows).encode()

@@ -7,7 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from typing import Any, TypeVar
 
 from rnagen.errors import RnagenError, located
@@ -91,10 +91,9 @@ def _ahead(
 
     def put(channel: "queue.Queue[Any]", chunk: object) -> None:
         while not stopped.is_set():
-            try:
-                return channel.put(chunk, timeout=0.1)
-            except queue.Full:
-                continue
+            with suppress(queue.Full):
+                channel.put(chunk, timeout=0.1)
+                break
 
     def produce(stream: Iterator[Chunk], channel: "queue.Queue[Any]") -> None:
         try:

@@ -26,7 +26,8 @@ _log = logging.getLogger("rnagen")
     "--coverage",
     type=float,
     metavar="P",
-    help=f"Stop once a share P of the weight is drawn or excluded, after at most K or {limits.COVERAGE_CAP:,} draws.",
+    help="Stop once a share P of the weight is drawn or excluded, "
+    f"after at most K or {limits.COVERAGE_CAP:,} draws.",
 )
 @options.exclusion_options
 @click.option("--seed", type=int, help="Same seed, same bytes.")

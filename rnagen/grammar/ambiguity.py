@@ -29,7 +29,7 @@ def _representatives(grammar: Rules) -> set[str]:
     roles: dict[Terminal, Counter[object]] = defaultdict(Counter)
     for number, rule in enumerate(grammar.rules):
         for terminal in {symbol for symbol in rule.right if isinstance(symbol, Terminal)}:
-            if rule.weight and grammar.weights.get(terminal, 1):
+            if rule.weight and grammar.weights.get(terminal) != 0:
                 blanked = (
                     tuple(None if s == terminal else s for s in rule.right)
                     if len(rule.right) < 50

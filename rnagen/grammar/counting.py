@@ -167,7 +167,8 @@ class Counter:
         self._require_memory(self.by_convolution(min(length, recurrence.TERMS)), 4 * length)
         counts = self._empty(length)
         products = {
-            at: RelaxedProduct(*(counts[child] for child in self._children[at]), length) for at in self._heavy
+            at: RelaxedProduct(counts[self._children[at][0]], counts[self._children[at][1]], length)
+            for at in self._heavy
         }
         for n in range(length + 1):
             pulse("counting", n / length)

@@ -24,7 +24,7 @@ VERDICT = np.dtype([("fault", "i8"), ("i", "i8"), ("j", "i8"), ("energy", "i8"),
 _NONE = -1
 _ANY = np.uint64(ANY)
 _POSITION = np.dtype([("letter", "i4"), ("end", "i4"), ("start", "i4"), ("pairs", "i4")])
-"""Where the element that starts here ends, where the one that ends here starts, and the pairs before it in its loop."""
+"""The far ends of the elements that start and end here, and the pairs before here in the same loop."""
 _FRAME = np.dtype([("node", "i4"), ("i", "i4"), ("j", "i4"), ("key", "i4"), ("total", "i4")])
 _CELL = np.dtype([("item", "i8"), ("word", "i4"), ("count", "i4")])
 

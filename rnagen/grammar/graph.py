@@ -52,18 +52,13 @@ class Graph:
         self._products: dict[tuple[int, int], int] = {}
         self.root = self._symbol(grammar.axiom)
         for rule in grammar.rules:
+            factors = [grammar.weights[symbol] for symbol in rule.right if symbol in grammar.weights]
             with located(place_of(grammar.name, rule.line)):
-                self._add(
-                    rule,
-                    prod(
-                        (grammar.weights.get(s, 1) for s in rule.right if isinstance(s, Terminal)),
-                        start=rule.weight,
-                    ),
-                )
+                self._add(rule, prod(factors, start=rule.weight))
         self.shortest = self._shortest_lengths()
         if self.root not in self.shortest:
             raise RnagenError(
-                f"{grammar.name}: no word at all, since {grammar.axiom} never ends in terminals of weight above 0"
+                f"{grammar.name}: no word at all, since no derivation of {grammar.axiom} ends with a weight"
             )
         self.order = self._sorted(self._prune())
 
@@ -167,5 +162,6 @@ class Graph:
             ]
             names = [vertex.text for vertex, _ in unions]
             line = min(vertex.rules[vertex.children.index(child)].line for vertex, child in unions)
-            cause = f"the cycle {' -> '.join([*names[:20], names[0]])} adds no terminal, which makes weights infinite"
+            path = " -> ".join([*names[:20], names[0]])
+            cause = f"the cycle {path} adds no terminal, which makes weights infinite"
             raise RnagenError(f"{place_of(self.name, line)}: {cause} and the grammar ambiguous") from None

@@ -46,7 +46,7 @@ class IntegerGrammar:
     def _count_spans(self) -> None:
         weighted, length = self._weighted, self._weighted.length
         if (spans := length * weighted.band - weighted.band**2 // 2) > limits.MAX_EXACT_SPANS:
-            cause = f"exact arithmetic is limited to {limits.MAX_EXACT_SPANS:,} spans, and this sequence has {spans:,}"
+            cause = f"{spans:,} spans is over the limit of {limits.MAX_EXACT_SPANS:,} for exact arithmetic"
             raise RnagenError(f"{cause}; leave out --exact, or lower --maxBPspan")
         size = spans * len(self._nodes) * (48 + (self._cleared.base.bit_length() + 2) * weighted.band // 24)
         limits.require_memory(size, "exact arithmetic on this sequence", "leave out --exact")

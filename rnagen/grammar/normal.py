@@ -6,6 +6,7 @@ empty word, and a union comes after both of its nodes.
 
 from dataclasses import dataclass
 from fractions import Fraction
+from types import MappingProxyType
 from typing import NamedTuple
 
 from rnagen.errors import RnagenError
@@ -18,7 +19,7 @@ _MOST_BITS = 1 << 20
 class Edge(NamedTuple):
     node: int
     weight: Fraction = Fraction(1)
-    energy: Energy = {}
+    energy: Energy = MappingProxyType({})
 
     def times(self, weight: Fraction, energy: Energy) -> "Edge":
         product = self.weight * weight

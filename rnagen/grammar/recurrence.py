@@ -59,7 +59,7 @@ def _first_relation(matrix: NDArray[Any], prime: int) -> list[int] | None:
 
 
 def _relation(series: Sequence[mpz], degree: int, unknowns: int, prime: int) -> list[int] | None:
-    """Unknown s * (degree + 1) + d is the coefficient of n ** d * a[n - s]. The last terms give the equations."""
+    """From the last terms. Unknown s * (degree + 1) + d is the coefficient of n ** d * a[n - s]."""
     residues, (shift, power) = [term % prime for term in series], np.divmod(np.arange(unknowns), degree + 1)
     kind = np.int64 if prime == _SMALL_PRIME else object
     rows = range(max(int(shift[-1]), len(series) - 2 * unknowns - _SPARE_EQUATIONS), len(series))

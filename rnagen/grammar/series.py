@@ -19,7 +19,7 @@ def product(first: Sequence[mpz], second: Sequence[mpz]) -> list[mpz]:
         return terms
     bits = max(first).bit_length() + max(second).bit_length() + size.bit_length()
     terms = gmpy2.unpack(gmpy2.pack(list(first), bits) * gmpy2.pack(list(second), bits), bits)
-    return terms + [mpz()] * (size - len(terms))
+    return [*terms, *[mpz()] * (size - len(terms))]
 
 
 class RelaxedProduct:

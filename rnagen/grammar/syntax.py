@@ -58,7 +58,7 @@ class Rules:
     name: str
     axiom: str = ""
     rules: list[Rule] = field(default_factory=list)
-    weights: dict[Terminal, Fraction] = field(default_factory=dict)
+    weights: dict[str | Terminal, Fraction] = field(default_factory=dict)
 
     def terminals(self) -> list[Terminal]:
         return list(dict.fromkeys(s for rule in self.rules for s in rule.right if isinstance(s, Terminal)))

@@ -14,6 +14,7 @@ from rnagen.jit import Bundle, bundle, inline, ix
 from rnagen.sampling.base import Bytes, Floats, Integers, Records
 
 NO_LETTER = -1
+_ABSENT = -2
 ZERO_EXPONENT = -(1 << 60)
 
 NODE = np.dtype(
@@ -107,7 +108,9 @@ def shape_of(weighted: Weighted) -> Shape:
         weighted.length,
         MICRO * weighted.prices.rt if weighted.prices else math.nan,
         grammar.is_dot_bracket,
-        *(grammar.codes.get(text, -2 - at) for at, text in enumerate("().")),
+        grammar.codes.get("(", _ABSENT),
+        grammar.codes.get(")", _ABSENT),
+        grammar.codes.get(".", _ABSENT),
         np.frombuffer(bytearray().join([*letters, b" "]), np.uint8),
         np.cumsum([0, *map(len, letters)]),
         len(grammar.separator),

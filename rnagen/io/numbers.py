@@ -23,5 +23,5 @@ def energy(value: float | None) -> str:
     """In kcal/mol, with two to six decimals; empty for none."""
     if value is None or not math.isfinite(value):
         return ""
-    text = f"{round(value, 6) + 0.0:.6f}"
+    text = f"{round(float(value), 6) + 0.0:.6f}"
     return text[:-4] + text[-4:].rstrip("0")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from rnagen import limits
 from rnagen.errors import RnagenError, excerpt, located
 from rnagen.io.records import NUMBER, first_word
-from rnagen.rna.alphabet import clean_sequence
+from rnagen.rna.alphabet import BASES, clean_sequence
 from rnagen.text import Source, name_of, place_of, read_lines
 
 _MISSING = {"na", "nan", "n/a", "#n/a", "null", "none", "-", ""}
@@ -26,12 +26,9 @@ class Profile:
     def fitted(self, sequence: str) -> list[float]:
         """A value for each base, with -999 for none. Rows may be left out, but not the last."""
         for position, base in self.bases.items():
-            if (
-                position <= len(sequence)
-                and "N" not in (base, sequence[position - 1])
-                and base != sequence[position - 1]
-            ):
-                cause = f"the SHAPE profile has {base} at position {position}, and the sequence has {sequence[position - 1]}"
+            own = sequence[position - 1 : position]
+            if own in BASES[1:] and base in BASES[1:] and own not in ("", base):
+                cause = f"the SHAPE profile has {base} at position {position}, and the sequence has {own}"
                 raise RnagenError(f"{place_of(self.source, self.lines[position])}: {cause}")
         if (last := max(self.values)) != len(sequence):
             cause = f"the SHAPE profile ends at position {last}, and the sequence has length {len(sequence)}"

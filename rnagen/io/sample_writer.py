@@ -56,7 +56,8 @@ def _from_log(out: Bytes, at: int, log: float) -> int:
     out[ix(at + whole)] = _POINT
     while out[ix(end - 1)] == _ZERO:
         end -= 1
-    end -= out[ix(end - 1)] == _POINT
+    if out[ix(end - 1)] == _POINT:
+        end -= 1
     if is_fixed:
         return end
     return _integer(

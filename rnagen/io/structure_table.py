@@ -16,7 +16,7 @@ SAMPLE_COLUMNS = ("id", "draw", "structure", "energy", "probability", "log_proba
 def read_structure_table(
     lines: list[str], source: Source, header: Header, as_word: Callable[[str], str] | None = None
 ) -> list[Record]:
-    """Rows with one id and sequence make a record. `as_word` checks a grammar's words in place of structures."""
+    """Rows with one id and sequence make a record. With `as_word`, they hold a grammar's words."""
     names = [name.lower() for name in header.names]
     at_structure = names.index("structure")
     at_id, at_sequence = (names.index(name) if name in names else None for name in ("id", "sequence"))

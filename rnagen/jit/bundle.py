@@ -54,7 +54,7 @@ def bundle(cls: type[T]) -> type[T]:
     return dataclass(frozen=True, eq=False, repr=False)(cls)
 
 
-class _BundleType(types.Type):  # type: ignore[misc]
+class _BundleType(types.Type):
     def __init__(self, name: str, members: tuple[tuple[str, int, Any], ...]) -> None:
         self.members = {member: (place, kind) for member, place, kind in members}
         super().__init__(name)

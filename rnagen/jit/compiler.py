@@ -116,17 +116,17 @@ def kernel(function: F) -> F:
 
 def routine(function: F) -> F:
     """Compile a function that only kernels call."""
-    return cast(F, _one_version(function))
+    return _one_version(function)
 
 
 def inline(function: F) -> F:
     """Compile a small function into each kernel that calls it."""
-    return cast(F, _one_version(function, forceinline=True))
+    return _one_version(function, forceinline=True)
 
 
 def reduction(function: F) -> F:
     """A routine whose sums may be reordered, so that they vectorise. Zeros and infinities still count."""
-    return cast(F, _one_version(function, fastmath={"reassoc"}))
+    return _one_version(function, fastmath={"reassoc"})
 
 
 def _one_version(function: F, **options: object) -> F:

@@ -8,10 +8,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
-from numba.core import types
+from numba.core.types import Integer, boolean, float64, int64
+from numba.core.types.containers import Tuple
+from numba.core.types.misc import unliteral
 from numba.extending import intrinsic
 
-_KINDS = {bool: types.boolean, int: types.int64, float: types.float64}
+_KINDS = {bool: boolean, int: int64, float: float64}
 
 
 class Prototype:
@@ -21,15 +23,12 @@ class Prototype:
     """
 
     def __init__(self, *results: type) -> None:
-        self._result = result = types.Tuple([_KINDS[kind] for kind in results])
+        self._result = result = Tuple([_KINDS[kind] for kind in results])
         self._addresses: dict[object, int] = {}
 
         @intrinsic  # type: ignore[untyped-decorator]
         def call(_: object, address: Any, arguments: Any) -> Any:
-            kinds = [
-                types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
-                for kind in arguments
-            ]
+            kinds = [int64 if isinstance(kind, Integer) else unliteral(kind) for kind in arguments]
 
             def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
                 given = [
@@ -41,7 +40,7 @@ class Prototype:
                 )
                 return context.call_conv.call_function(builder, callee, result, kinds, given)[1]
 
-            return result(types.int64, arguments), generate
+            return result(int64, arguments), generate
 
         self.call: Callable[[int, tuple[Any, ...]], tuple[Any, ...]] = call
 

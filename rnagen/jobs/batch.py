@@ -8,7 +8,6 @@ from typing import Any
 
 from rnagen.io.formats import read_records
 from rnagen.io.records import Record
-from rnagen.io.structure_table import SAMPLE_COLUMNS
 from rnagen.jobs.spec import Job, Method, Spec, grammar_named
 from rnagen.rna.conditions import Conditions
 
@@ -40,5 +39,6 @@ def read_batch(path: str) -> list[Job]:
 def read_sampled(batch: str, sample: str) -> list[tuple[Job, Record]]:
     """Each job with its rows of a tsv sample, if it drew any."""
     records = {record.id: record for record in read_records(sample)}
-    nothing = Record("", sample, 1, columns=next((r.columns for r in records.values()), SAMPLE_COLUMNS[3:]))
+    with Path(sample).open() as stream:
+        nothing = Record("", sample, 1, columns=tuple(stream.readline().split()[3:]))
     return [(job, records.get(job.spec.id, nothing)) for job in read_batch(batch)]

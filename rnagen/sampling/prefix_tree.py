@@ -21,7 +21,7 @@ class PrefixTree:
         """By the first of their keys."""
 
     def add(self, keys: Sequence[int], weight: mpz) -> bool:
-        """Add a walk: down to where it leaves the tree, then its weight on the way up. False if it is there."""
+        """Follow a walk down to where it leaves the tree, and add its weight above. False if it is there."""
         path, step = [self], 0
         while step < len(keys) and (node := path[-1].branches.get(keys[step])):
             differences = (at for at, key in zip(count(), node.keys) if key != keys[step + at])

@@ -15,10 +15,6 @@ from rnagen.io.result_files import PROVENANCE
 from rnagen.study.workbook import summary_rows
 
 _PAGE = Path(__file__).parent / "page"
-_SHOWN = (
-    "id length count coverage ensemble_energy min_energy mean_energy mean_energy_se classic_draws excluded "
-    "excluded_probability outside distance_to_known distance_to_known_se shape shape_probability grammar file"
-).split()
 _CHUNKS_PER_WRITE = 1000
 
 
@@ -30,8 +26,9 @@ def write_report(folder: Path, output: str | None) -> None:
             )
     try:
         record = json.loads((folder / PROVENANCE).read_bytes())
-        rows = [[row[name] for name in _SHOWN] for row in summary_rows(folder)]
-    except (ValueError, KeyError, TypeError) as error:
+        columns = list(next(summary_rows(folder)))
+        rows = [list(row.values()) for row in summary_rows(folder)]
+    except (ValueError, StopIteration, TypeError) as error:
         raise RnagenError(
             f"{folder}: summary.tsv or {PROVENANCE} is not as rnagen wrote it ({error})"
         ) from None
@@ -45,6 +42,6 @@ def write_report(folder: Path, output: str | None) -> None:
     with (folder / "figures.tsv").open(encoding="utf-8") as lines, writing(output) as stream:
         next(lines, None)
         figures = (line.rstrip("\n").rpartition("\t")[2] for line in lines)
-        page = template.stream(record=record, columns=_SHOWN, rows=rows, figures=figures, own=own)
+        page = template.stream(record=record, columns=columns, rows=rows, figures=figures, own=own)
         page.enable_buffering(_CHUNKS_PER_WRITE)
         page.dump(stream, "utf-8")

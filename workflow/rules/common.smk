@@ -7,7 +7,7 @@ from rnagen import RnagenError
 from rnagen.study.plan import Study
 
 # Rules call the rnagen that is installed beside this Snakemake, whether or not its environment is active.
-os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+os.environ.update(PATH=os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()]))
 
 try:
     study = Study(config)

@@ -70,6 +70,7 @@ function drawing(data, found) {
 
 async function drawSection(section, rna) {
   const data = await figuresOf(rna), orange = data.known ? " Orange pairs are in the first known structure." : "";
+  section.replaceChildren(section.firstChild);
   filled(section, {"data-drawn": ""}, [
     introduction(rna, data),
     html("div", {class: "row"},
