@@ -179,7 +179,7 @@ def test_stacking_has_all_structures_and_tracks_turner(method):
     assert np.corrcoef(drawn.energy, ensemble.evaluate(drawn).turner_energy)[0, 1] > 0.9
 
 
-@pytest.mark.parametrize("settings", [{}, {"temperature": 70.0}, {"paramFile": "dna"}], ids=str)
+@pytest.mark.parametrize("settings", [{}, {"temperature": 70.0}, {"paramFile": "turner1999"}], ids=str)
 @pytest.mark.parametrize(
     ("sequence", "structure"),
     [

@@ -1,5 +1,6 @@
 """The entry point: finds the command, and turns each way of failing into a message and an exit status."""
 
+import gc
 import logging
 import os
 import signal
@@ -111,6 +112,7 @@ def _run() -> None:
 def main() -> None:
     """The command runs on a second thread, so that this one can answer Ctrl-C even during a kernel."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its idle threads costs more than they save
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupted)
     threading.stack_size(_STACK_BYTES)

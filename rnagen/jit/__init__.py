@@ -3,5 +3,6 @@
 from rnagen.jit.bundle import Bundle, bundle
 from rnagen.jit.compiler import inline, ix, kernel, reduction, routine
 from rnagen.jit.indirect import Prototype
+from rnagen.jit.prefetch import prefetch
 
-__all__ = ["Bundle", "Prototype", "bundle", "inline", "ix", "kernel", "reduction", "routine"]
+__all__ = ["Bundle", "Prototype", "bundle", "inline", "ix", "kernel", "prefetch", "reduction", "routine"]

@@ -11,6 +11,7 @@ import fcntl
 import hashlib
 import logging
 import os
+import pickle
 import re
 import tempfile
 import threading
@@ -95,6 +96,24 @@ def _sole_compiler(folder: Path | None) -> Iterator[None]:
             yield
 
 
+def _load_without_the_compiler(dispatcher: Any) -> None:
+    """Numba imports its whole compiler before it reads its cache, which is a third of a short command.
+
+    Kernels that count no references need none of it. If Numba changes, it is left to do as it likes.
+    """
+    store = getattr(dispatcher, "_cache", None)
+    if store is not None and hasattr(store, "_load_overload"):
+
+        def load(signature: object, context: object) -> object:
+            try:
+                return store._load_overload(signature, context)
+            except (OSError, EOFError, pickle.UnpicklingError):  # a damaged entry is compiled again
+                store.flush()
+                return None
+
+        store.load_overload = load
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls, on first use, and keep the result on disk."""
     folder = _cache_folder()
@@ -104,6 +123,7 @@ def kernel(function: F) -> F:
             dispatcher = numba.njit(cache=folder is not None, **_OPTIONS)(function)
         finally:
             numba.config.CACHE_DIR = usual
+    _load_without_the_compiler(dispatcher)
     load_or_compile = dispatcher.compile
 
     def compile_alone(signature: object) -> object:

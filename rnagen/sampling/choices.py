@@ -15,7 +15,7 @@ from typing import Any, Self
 import numpy as np
 
 from rnagen.jit import Bundle, Prototype, bundle, inline, ix, kernel, routine
-from rnagen.sampling.base import Integers, Records
+from rnagen.sampling.base import Integers, Records, aligned_zeros
 from rnagen.sampling.contract import (
     NO_ITEM,
     NO_LABEL,
@@ -66,9 +66,7 @@ class Choices(Bundle):
     @classmethod
     def with_room(cls, nodes: int, model: CompiledModel) -> Self:
         """An empty cache. `nodes` is a power of two."""
-        raw = np.empty(2 * nodes * EDGE.itemsize + 64, np.uint8)
-        edges = raw[-raw.ctypes.data % 64 :][: 2 * nodes * EDGE.itemsize].view(EDGE)
-        origins = np.empty(2 * nodes, ORIGIN)
+        edges, origins = aligned_zeros(2 * nodes, EDGE), np.empty(2 * nodes, ORIGIN)
         edges[ROOT_EDGE] = (1, 0, UNOPENED, NOWHERE, NO_LABEL)
         origins[ROOT_EDGE] = (model.root, INNER, 0)
         size = model.most_alternatives + 1

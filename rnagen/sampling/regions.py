@@ -14,8 +14,8 @@ from typing import Self
 
 import numpy as np
 
-from rnagen.jit import Bundle, bundle, inline, ix, routine
-from rnagen.sampling.base import Floats, Integers, Records
+from rnagen.jit import Bundle, bundle, inline, ix, prefetch, routine
+from rnagen.sampling.base import Floats, Integers, Records, aligned_zeros
 
 FAN = 8
 """Children of a node of the sum tree: one cache line."""
@@ -44,7 +44,13 @@ class Regions(Bundle):
         while widths[-1] > FAN:
             widths.append(-(-widths[-1] // FAN**2) * FAN)
         levels = np.cumsum([0, *widths])
-        new = cls(np.empty(widths[0], REGION), np.zeros(levels[-1] + 1), levels, np.array([0]), np.zeros(1))
+        new = cls(
+            aligned_zeros(widths[0], REGION),
+            aligned_zeros(levels[-1] + 1),
+            levels,
+            np.array([0]),
+            np.zeros(1),
+        )
         if old is not None:
             new.count[0], new.log_scale[0] = old.count[0], old.log_scale[0]
             new.spans[: old.count[0]] = old.spans[: old.count[0]]
@@ -130,6 +136,12 @@ def pick(regions: Regions, chance: float) -> int:
     for level in range(len(regions.levels) - 2, -1, -1):
         at = regions.levels[level] + FAN * index
         passed, before, running = 0, 0.0, 0.0
+        for child in range(0, FAN, 2):  # what comes next is far away in memory, whichever child it is
+            if level == 0:
+                prefetch(regions.spans, FAN * index + child)
+            elif level == 1:
+                prefetch(regions.sums, FAN * (FAN * index + child))
+                prefetch(regions.sums, FAN * (FAN * index + child + 1))
         for child in range(FAN):
             running += regions.sums[ix(at + child)]
             passed += running <= target

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from rnagen.jit import Bundle, bundle, inline, ix, kernel, routine
 from rnagen.rna.alphabet import MAX_INTERIOR, MIN_HAIRPIN
 from rnagen.rna.parameters import FAMILIES, FORBIDDEN, TABULATED
-from rnagen.sampling.base import Floats, Integers
+from rnagen.sampling.base import Floats, Integers, aligned_zeros
 from rnagen.sampling.contract import Alternatives
 from rnagen.turner import loops, rules
 from rnagen.turner.simd import weighted_rows
@@ -31,7 +31,6 @@ from rnagen.turner.tables import (
     SINGLE,
     SOME,
     Tables,
-    aligned_zeros,
     boltzmann,
     can_be_unpaired,
     cell,

@@ -19,7 +19,7 @@ from rnagen.rna.alphabet import MAX_INTERIOR, MIN_HAIRPIN
 from rnagen.rna.conditions import Conditions
 from rnagen.rna.pairing import Pairing
 from rnagen.rna.parameters import FORBIDDEN, NO_BASE, Parameters
-from rnagen.sampling.base import Floats, Records
+from rnagen.sampling.base import Floats, Records, aligned_zeros
 
 PANEL = 32
 """Columns that are filled together, and stored together row after row."""
@@ -164,12 +164,6 @@ def new_tables(pairing: Pairing, conditions: Conditions, parameters: Parameters)
         aligned_zeros(4 * PANEL * rows.sum()).reshape(4, -1),
         np.zeros(length + 1),
     )
-
-
-def aligned_zeros(size: int) -> Floats:
-    """Zeros that start on a cache line."""
-    raw = np.zeros(size + 8)
-    return raw[-raw.ctypes.data % 64 // 8 :][:size]
 
 
 @inline
