@@ -13,7 +13,8 @@ from benchmarks.timing import RNAGEN, TRNA, Usage, heading, medians, random_rna,
 PEER = """
 import sys, RNA
 from benchmarks.timing import folded_by_vienna
-folded_by_vienna(sys.argv[1]).pbacktrack(int(sys.argv[2]), lambda *_: None, None, RNA.PBACKTRACK_NON_REDUNDANT)
+compound = folded_by_vienna(sys.argv[1])
+compound.pbacktrack(int(sys.argv[2]), lambda *_: None, None, RNA.PBACKTRACK_NON_REDUNDANT)
 """
 
 

@@ -1,6 +1,6 @@
 """What the rest of rnagen needs of a model, beyond what the samplers need."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import NamedTuple, Protocol
 
 from rnagen.sampling.base import Derivations, Floats
@@ -19,6 +19,15 @@ class Rejection(NamedTuple):
 
 
 WRONG_LENGTH = Rejection("wrong length")
+
+
+def misfits_among(words: Sequence[Sized], length: int) -> list[int]:
+    """The indices of the words of another length."""
+    return (
+        []
+        if set(map(len, words)) <= {length}
+        else [at for at, word in enumerate(words) if len(word) != length]
+    )
 
 
 class Parsed(NamedTuple):

@@ -1,5 +1,6 @@
 """The estimates that a study reports for one ensemble."""
 
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -61,16 +62,15 @@ def _numbered(codes: Integers, bound: int) -> tuple[Integers, Integers]:
 
 def shape_estimates(observed: Observed) -> list[tuple[str, float, float]]:
     """Each abstract shape with its probability and standard error, the likeliest first."""
-    numbers: dict[str, int] = {}
-    classes = np.array([numbers.setdefault(shape, len(numbers)) for shape in observed.features.shapes])
+    numbers = dict(zip(dict.fromkeys(observed.features.shapes), count()))
+    classes = np.array(list(map(numbers.__getitem__, observed.features.shapes)))
     probability, error = observed.estimator.shares(classes, len(numbers))
     return sorted(zip(numbers, probability.tolist(), error.tolist(), strict=True), key=lambda row: -row[1])
 
 
-def compared(observed: Observed, structure: str) -> tuple[Integers, NDArray[np.bool_]]:
-    """For each observed structure: its base-pair distance to this one, and whether the two are alike."""
-    i, j = np.array(pairs_of(structure), np.int32).reshape(-1, 2).T
-    common = np.count_nonzero(observed.features.partners[:, i] == j, axis=1)
+def compared(observed: Observed, i: Integers, j: Integers) -> tuple[Integers, NDArray[np.bool_]]:
+    """For each observed structure: its base-pair distance to the pairs (i, j), and whether it is alike."""
+    common = (observed.features.partners.take(i, axis=1) == j.astype(np.int32)).sum(axis=1)
     both = observed.features.counts[:, 0] + len(i)
     return both - 2 * common, 2 * common >= ALIKE * both - 1e-9
 
@@ -91,7 +91,7 @@ class Novelty(NamedTuple):
 def novelty(observed: Observed) -> Novelty:
     distance, is_new = np.full(len(observed.structures), np.nan), np.ones(len(observed.structures), bool)
     for structure in known_structures(observed):
-        apart, alike = compared(observed, structure)
+        apart, alike = compared(observed, *np.array(pairs_of(structure), np.int64).reshape(-1, 2).T)
         distance, is_new = np.fmin(distance, apart), is_new & ~alike
     distance[observed.drawn :], is_new[observed.drawn :] = 0, False
     return Novelty(distance, is_new)
@@ -105,7 +105,9 @@ def families(observed: Observed, among: NDArray[np.bool_], most: int) -> list[tu
     found: list[tuple[int, float]] = []
     while len(found) < most and among.any():
         leader = int(np.argmax(np.where(among, observed.log_probability, -np.inf)))
-        family = among & compared(observed, observed.structures[leader])[1]
+        partner = observed.features.partners[leader].astype(np.int64)
+        opening = np.flatnonzero(partner > np.arange(len(partner)))
+        family = among & compared(observed, opening, partner[opening])[1]
         found.append((leader, float(observed.estimator.weight[family].sum())))
         among = among & ~family
     return found

@@ -1,7 +1,7 @@
 """A weighted grammar on exact integers, as the exact sampler needs it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from gmpy2 import mpz
@@ -36,6 +36,7 @@ class IntegerGrammar:
         self._nodes, self._on_sequence = weighted.nodes, weighted.pairing is not None
         self._children = [[edge.node for edge in node.edges] for node in weighted.nodes]
         self.root: Item = (weighted.grammar.form.root.node, 0, weighted.length)
+        self._few: dict[Item, list[tuple[int, mpz]]] = {}
         self._beyond = weighted.band + 1
         if self._on_sequence:
             self._count_spans()
@@ -62,12 +63,12 @@ class IntegerGrammar:
                 for at, node in enumerate(self._nodes):
                     if node.shortest <= size <= weighted.longest[at] and (size == place or at in outermost):
                         row[at][place] = sum(
-                            (weight for _, weight in self.alternatives((at, start, size))), _ZERO
+                            (weight for _, weight in self._alternatives((at, start, size))), _ZERO
                         )
 
     def weight(self, item: Item) -> mpz:
         node, start, length = item
-        return self._counts[start][node][min(length, self._beyond)]
+        return self._counts[start][node][length if length < self._beyond else self._beyond]
 
     def _pair_energy(self, item: Item) -> int:
         (node, i, length), pairing = item, self._weighted.pairing
@@ -88,7 +89,15 @@ class IntegerGrammar:
             return _ZERO
         return self._cleared.pair_factors.get(at, self._cleared.factors[at])[self._pair_energy(item)]
 
-    def alternatives(self, item: Item) -> Iterator[tuple[int, mpz]]:
+    def alternatives(self, item: Item) -> Iterable[tuple[int, mpz]]:
+        """Most items have one or two, and those are remembered."""
+        if few := self._few.get(item):
+            return few
+        if self._nodes[item[0]].kind == PRODUCT and len(cuts(self._weighted, item[0], item[2])) > 2:
+            return self._alternatives(item)
+        return self._few.setdefault(item, list(self._alternatives(item)))
+
+    def _alternatives(self, item: Item) -> Iterator[tuple[int, mpz]]:
         at, start, length = item
         kind, row, beyond = self._nodes[at].kind, self._counts[start], self._beyond
         if kind == TERMINAL:

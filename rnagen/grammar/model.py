@@ -14,7 +14,7 @@ from rnagen.grammar.energy import MICRO
 from rnagen.grammar.tables import NO_LETTER, Tables, new_tables, shape_of
 from rnagen.grammar.weighted import Weighted
 from rnagen.lazy import lazy
-from rnagen.model import WRONG_LENGTH, Parsed, Rejection
+from rnagen.model import WRONG_LENGTH, Parsed, Rejection, misfits_among
 from rnagen.pulse import pulse
 from rnagen.rna import repair
 from rnagen.rna.alphabet import MIN_HAIRPIN
@@ -78,7 +78,7 @@ class GrammarModel:
         """The codes of the words' letters, and which words have the wrong length."""
         grammar, length = self._grammar, self.length
         spelled = list(map(grammar.letters, words)) if grammar.separator else words
-        misfits = [at for at, letters in enumerate(spelled) if len(letters) != length]
+        misfits = misfits_among(spelled, length)
         fitting = [letters for letters in spelled if len(letters) == length] if misfits else spelled
         if grammar.is_dot_bracket:
             table = np.array([grammar.codes.get(chr(byte), NO_LETTER) for byte in range(128)], np.int32)

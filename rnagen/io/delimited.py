@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Collection, Iterator
+from itertools import repeat
 from typing import NamedTuple
 
 from rnagen import limits
@@ -37,10 +38,19 @@ def find_header(lines: list[str], wanted: Collection[str]) -> Header | None:
     return None
 
 
-def rows_under(header: Header, lines: list[str], source: Source) -> Iterator[tuple[int, list[str]]]:
-    """Each row with its line number, as wide as the header. Empty rows and repeated headers are skipped."""
+def are_tidy(header: Header, lines: list[str]) -> bool:
+    """Whether `rows_under` would do no more to these lines than split them. Far quicker than it."""
+    text, gaps = "\n" + "\n".join(lines), set(map(str.count, lines, repeat(header.delimiter)))
+    odd = (" ", '"', "\n#", f"\n{header.delimiter}", f"\n{header.names[0]}{header.delimiter}")
+    return gaps == {len(header.names) - 1} and text.isascii() and not any(mark in text for mark in odd)
+
+
+def rows_under(
+    header: Header, lines: list[str], source: Source, first: int
+) -> Iterator[tuple[int, list[str]]]:
+    """Each row, as wide as the header, and numbered from `first`. Skips empty rows and repeated headers."""
     width = len(header.names)
-    for number, text in enumerate(lines[header.line :], header.line + 1):
+    for number, text in enumerate(lines, first):
         cells = text.split(header.delimiter)
         if '"' in text:
             try:

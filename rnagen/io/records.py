@@ -46,7 +46,8 @@ class Record:
         """A numeric column, with NaN where it has no value. Outside tables, only `energy` has any."""
         if self.columns and column in self.columns:
             at = self.columns.index(column)
-            return [_number(note.split("\t", at + 1)[at]) for note in self.notes]
+            cells = [note.split("\t", at + 1)[at] for note in self.notes]
+            return list(map({cell: _number(cell) for cell in set(cells)}.__getitem__, cells))
         if self.columns is None and self.notes and column == "energy":
             return [
                 float(found[1]) if (found := _LEADING_ENERGY.match(note)) else math.nan for note in self.notes

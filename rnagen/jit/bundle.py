@@ -37,7 +37,7 @@ class Bundle:
             places[name] = len(words)
             if isinstance(value, np.ndarray):
                 assert value.flags.c_contiguous, name
-                words += [value.__array_interface__["data"][0], *value.shape]
+                words += [value.ctypes.data, *value.shape]
             elif isinstance(value, float):
                 words += struct.unpack("q", struct.pack("d", value))
             else:
@@ -46,7 +46,7 @@ class Bundle:
             members = tuple((name, places[name], numba.typeof(value)) for name, value in vars(self).items())
             type(self)._numba_type_ = _BundleType(f"{type(self).__module__}.{type(self).__name__}", members)
         memory = np.array(words, np.int64)
-        vars(self).update(_memory=memory, address=memory.__array_interface__["data"][0])
+        vars(self).update(_memory=memory, address=memory.ctypes.data)
 
 
 @dataclass_transform(frozen_default=True)

@@ -55,7 +55,7 @@ _PLAIN_LOOP = "N" * 8
 """A sequence that matches no special hairpin."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Parameters:
     loops: NDArray[Any]
     """One record of type LOOPS."""

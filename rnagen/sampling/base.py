@@ -19,7 +19,7 @@ Records = NDArray[Any]
 def aligned_zeros(size: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """Zeros that start on a cache line."""
     raw = np.zeros(size * np.dtype(dtype).itemsize + 64, np.uint8)
-    return raw[-raw.__array_interface__["data"][0] % 64 :][: len(raw) - 64].view(dtype)
+    return raw[-raw.ctypes.data % 64 :][: len(raw) - 64].view(dtype)
 
 
 class Derivations(NamedTuple):

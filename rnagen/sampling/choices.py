@@ -37,7 +37,7 @@ INNER = -2
 
 FIRST_CUT = 1 / 64
 """Alternatives lighter than this share of the heaviest are left for later."""
-LATER_CUT = 1 / 512
+LATER_CUT = 1 / 32
 
 # All that a walk reads of a node fits in one cache line.
 EDGE = np.dtype([("probability", "f8"), ("log", "f8"), ("first", "i4"), ("second", "i4"), ("label", "i8")])

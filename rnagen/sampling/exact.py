@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import Generic, Protocol, TypeVar
@@ -23,7 +23,7 @@ class IntegerModel(Protocol[Item]):
 
     def weight(self, item: Item) -> mpz: ...
 
-    def alternatives(self, item: Item) -> Iterator[tuple[int, mpz]]:
+    def alternatives(self, item: Item) -> Iterable[tuple[int, mpz]]:
         """The key and weight of each atomic derivation, in boustrophedon order."""
 
     def factor(self, item: Item, key: int) -> mpz:

@@ -51,7 +51,7 @@ def _sheet_rows(lines: list[str], path: str, header: Header) -> list[Row]:
         [],
         cache(lambda file: {record.id: str(record.sequence) for record in read_sequences(file)}),
     )
-    for line, cells in rows_under(header, lines, path):
+    for line, cells in rows_under(header, lines[header.line :], path, header.line + 1):
         with located(place_of(path, line)):
             if stray := [cell for name, cell in zip(header.names, cells, strict=True) if cell and not name]:
                 raise RnagenError(f"{excerpt(stray[0])} is in a column without a name")

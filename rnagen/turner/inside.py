@@ -11,13 +11,14 @@ common scale. So the second sum has the same weights everywhere.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rnagen.jit import Bundle, bundle, inline, ix, kernel, routine
 from rnagen.rna.alphabet import MAX_INTERIOR, MIN_HAIRPIN
-from rnagen.rna.parameters import FAMILIES, FORBIDDEN, TABULATED
+from rnagen.rna.parameters import FAMILIES, FORBIDDEN, TABULATED, Parameters
 from rnagen.sampling.base import Floats, Integers, aligned_zeros
 from rnagen.sampling.contract import Alternatives
 from rnagen.turner import loops, rules
@@ -65,21 +66,24 @@ class Workspace(Bundle):
     found: Alternatives
 
     @classmethod
-    def of(cls, tables: Tables, found: Alternatives) -> "Workspace":
-        family, size = tables.loops["family"][0], tables.loops["size"][0]
-        left, right = np.indices(family.shape)
-        usable = (left + right <= MAX_INTERIOR) & (family != TABULATED) & (size < FORBIDDEN // 2)
-        order = np.argsort(family[usable], kind="stable")
-        offsets = (1 + left) * _ROW + family * _WIDTH + PANEL - 1 - right
-        return cls(
-            aligned_zeros(2 * PANEL * _ROW),
-            np.exp(-size[usable][order] / tables.rt),
-            offsets[usable][order].astype(np.int32),
-            np.searchsorted(family[usable][order], np.arange(FAMILIES + 1)),
-            aligned_zeros(FAMILIES * PANEL).reshape(FAMILIES, PANEL),
-            np.ones(_WIDTH),
-            found,
-        )
+    def of(cls, parameters: Parameters, found: Alternatives) -> "Workspace":
+        sums = aligned_zeros(FAMILIES * PANEL).reshape(FAMILIES, PANEL)
+        return cls(aligned_zeros(2 * PANEL * _ROW), *_shapes(parameters), sums, np.ones(_WIDTH), found)
+
+
+@lru_cache(maxsize=32)
+def _shapes(parameters: Parameters) -> tuple[Floats, NDArray[np.int32], Integers]:
+    """The `sizes`, `offsets` and `bounds` of a Workspace."""
+    family, size = parameters.loops["family"][0], parameters.loops["size"][0]
+    left, right = np.indices(family.shape)
+    usable = (left + right <= MAX_INTERIOR) & (family != TABULATED) & (size < FORBIDDEN // 2)
+    order = np.argsort(family[usable], kind="stable")
+    offsets = (1 + left) * _ROW + family * _WIDTH + PANEL - 1 - right
+    return (
+        np.exp(-size[usable][order] / (100 * parameters.rt)),
+        offsets[usable][order].astype(np.int32),
+        np.searchsorted(family[usable][order], np.arange(FAMILIES + 1)),
+    )
 
 
 @inline

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from rnagen.model import WRONG_LENGTH, Parsed, Rejection
+from rnagen.model import WRONG_LENGTH, Parsed, Rejection, misfits_among
 from rnagen.pulse import pulse
 from rnagen.rna import repair
 from rnagen.rna.alphabet import MAX_INTERIOR, MIN_HAIRPIN
 from rnagen.rna.conditions import Conditions
 from rnagen.rna.dotbracket import PSEUDOKNOT, dot_bracket
 from rnagen.rna.pairing import BROKEN_CONSTRAINT, Pairing
-from rnagen.rna.parameters import parameters_for
+from rnagen.rna.parameters import Parameters, parameters_for
 from rnagen.rna.vienna import EnergySettings
 from rnagen.sampling.base import Derivations
 from rnagen.sampling.contract import Alternatives, Kernels
@@ -46,7 +46,7 @@ class TurnerModel:
         self.rt = parameters.rt
         self.tables = new_tables(self._pairing, conditions, parameters)
         found = Alternatives.with_room(self.most_alternatives)
-        if not (scaled and self._fill_scaled(found)):
+        if not (scaled and self._fill_scaled(parameters, found)):
             self._fill_logarithms(found)
         rows = max(1, _WORK_PER_CALL // self._pairing.span)
         for stop in range(self.length, 0, -rows):
@@ -57,11 +57,11 @@ class TurnerModel:
     def kernels(self) -> Kernels:
         return Kernels.of(self.tables, rules.list_alternatives, rules.apply_alternative, rules.spell)
 
-    def _fill_scaled(self, found: Alternatives) -> bool:
+    def _fill_scaled(self, parameters: Parameters, found: Alternatives) -> bool:
         strongest = np.abs(self.tables.loops["stack"]).max() + 4 * np.abs(self.tables.sites["probing"]).max()
         if strongest > 100 * self.rt * _STRONGEST_STACK * (2 if self._conditions.shape is not None else 1):
             return False
-        work, unpaired = inside.Workspace.of(self.tables, found), np.empty(PANEL)
+        work, unpaired = inside.Workspace.of(parameters, found), np.empty(PANEL)
         columns = PANEL * max(1, _WORK_PER_CALL // 8 // PANEL // self._pairing.span)
         for first in range(0, self.length, columns):
             pulse("inside weights", self._share_done(first))
@@ -81,7 +81,7 @@ class TurnerModel:
 
     def parse(self, words: Sequence[str]) -> Parsed:
         count, length = len(words), self.length
-        misfits = [at for at, word in enumerate(words) if len(word) != length]
+        misfits = misfits_among(words, length)
         fitting = [word if len(word) == length else "?" * length for word in words] if misfits else words
         text = np.frombuffer(bytearray("".join(fitting), "ascii", "replace"), np.uint8).reshape(count, length)
         verdicts = np.zeros(count, parsing.VERDICT)

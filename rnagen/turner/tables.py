@@ -128,6 +128,11 @@ def _boltzmann_factors(rt: float) -> Floats:
         return np.exp(-np.arange(LOWEST_ENERGY, HIGHEST_ENERGY + 1) / rt)
 
 
+@lru_cache(maxsize=32)
+def _hairpin_sizes(parameters: Parameters, count: int) -> NDArray[np.int32]:
+    return parameters.hairpin_sizes(range(count))
+
+
 def new_tables(pairing: Pairing, conditions: Conditions, parameters: Parameters) -> Tables:
     """Tables with everything but the inside weights and the levels."""
     length, span = len(pairing.sequence), pairing.span
@@ -155,7 +160,7 @@ def new_tables(pairing: Pairing, conditions: Conditions, parameters: Parameters)
         pairing.types,
         parameters.loops,
         sites,
-        parameters.hairpin_sizes(range(span + 1)),
+        _hairpin_sizes(parameters, 1 << span.bit_length()),
         np.ascontiguousarray(partners),
         rank,
         np.ones((len(sites), SHORT)),
