@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import io
+import logging
 import lzma
 import os
 import re
@@ -37,16 +38,8 @@ _MARKED = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _INVISIBLE = str.maketrans({"\ufeff": None, "\u200b": None, "\u00a0": " ", "\u202f": " "})
-_LEGACY = "rnagen-legacy"
-
-
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Bytes that are not UTF-8 come from a legacy code page. They can only matter in names and remarks."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error(_LEGACY, _as_windows_1252)
+_NOT_UTF_8 = re.compile("[\udc80-\udcff]")
+_AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def name_of(source: Source) -> str:
@@ -119,16 +112,31 @@ def _check_size(source: Source, size: int) -> None:
     limits.require_memory(size // 2, f"reading more of {name_of(source)}", "split the file")
 
 
-def _texts(source: Source) -> Iterator[str]:
+def _decoded(source: Source) -> Iterator[str]:
     decoder = None
     for chunk in _chunks(source):
         if decoder is None:
             encoding = _encoding(chunk[:4096])
-            letters = codecs.getincrementaldecoder(encoding)(_LEGACY if encoding == "utf-8" else "strict")
+            letters = codecs.getincrementaldecoder(encoding)(
+                "surrogateescape" if encoding == "utf-8" else "strict"
+            )
             decoder = io.IncrementalNewlineDecoder(letters, translate=True)
         yield decoder.decode(chunk)
     if decoder:
         yield decoder.decode(b"", final=True)
+
+
+def _texts(source: Source) -> Iterator[str]:
+    """Bytes that are not UTF-8 come from a legacy code page, and no file says which."""
+    has_warned = False
+    for text in _decoded(source):
+        if not text.isascii():
+            if not has_warned and _NOT_UTF_8.search(text):
+                advice = "if names look wrong, save it as UTF-8"
+                logging.getLogger("rnagen").warning("%s is read as Windows-1252; %s", name_of(source), advice)
+                has_warned = True
+            text = text.translate(_AS_WINDOWS_1252).translate(_INVISIBLE)
+        yield text
 
 
 def read_lines(source: Source) -> list[str]:
@@ -139,7 +147,7 @@ def read_lines(source: Source) -> list[str]:
             if "\0" in text:
                 line = len(lines) + 1 + text.count("\n", 0, text.index("\0"))
                 raise RnagenError(f"{place_of(source, line)}: this is binary data, not text")
-            parts = (last + (text if text.isascii() else text.translate(_INVISIBLE))).split("\n")
+            parts = (last + text).split("\n")
             if len(parts[0]) > limits.MAX_LINE:
                 cause = f"the line is over the limit of {limits.MAX_LINE:,} characters; wrap it"
                 raise RnagenError(f"{place_of(source, len(lines) + 1)}: {cause}")

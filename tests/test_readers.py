@@ -163,6 +163,11 @@ def test_errors_give_place_and_cause(write, lines, message):
     assert message in str(caught.value)
 
 
+def test_a_guessed_code_page_is_reported(write, caplog):
+    assert read_sequences(write("old.fa", b">caf\xe9\nACGU")) == {"café": "ACGU"}
+    assert "old.fa is read as Windows-1252" in caplog.text
+
+
 def test_limits_count_unpacked_text(write, monkeypatch):
     path = write("bomb.gz", gzip.compress(b"A" * 5_000_000))
     monkeypatch.setattr("rnagen.limits.MAX_LINE", 2_000_000)

@@ -61,6 +61,7 @@ def test_a_sheet_as_excel_saves_it(write):
         ({}, ["id;sequence;count", "a;ACGU;1,000"], "line 2: count: '1,000'"),
         ({}, ["id,sequence,constraint", "a,ACGU,.."], r"line 2 \(a\): the constraint has 2 positions"),
         ({}, ["id,sequence", "a,ACGU,5"], "line 2: '5' is in a column without a name"),
+        ({}, ["id;sequence;count", "a;ACGU;1.000"], "line 2: count: '1.000'"),
         ({}, ["id,sequence"], "no row"),
     ],
 )

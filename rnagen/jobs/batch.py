@@ -39,6 +39,6 @@ def read_batch(path: str) -> list[Job]:
 def read_sampled(batch: str, sample: str) -> list[tuple[Job, Record]]:
     """Each job with its rows of a tsv sample, if it drew any."""
     records = {record.id: record for record in read_records(sample)}
-    with Path(sample).open() as stream:
+    with Path(sample).open(encoding="utf-8") as stream:
         nothing = Record("", sample, 1, columns=tuple(stream.readline().split()[3:]))
     return [(job, records.get(job.spec.id, nothing)) for job in read_batch(batch)]

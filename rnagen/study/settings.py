@@ -22,7 +22,7 @@ _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0
 def _schema(name: str) -> dict[str, Any]:
     """With the config's definitions in place of references to them."""
     schema: dict[str, Any] = yaml.safe_load(
-        (bundled.ROOT / "workflow" / "schemas" / f"{name}.schema.yaml").read_text()
+        (bundled.ROOT / "workflow" / "schemas" / f"{name}.schema.yaml").read_bytes()
     )
     for key, rule in schema["properties"].items():
         if "$ref" in rule:
@@ -44,6 +44,7 @@ def known_key(key: str, schema: str) -> str:
         return by_lower[key.lower()]
     close = difflib.get_close_matches(key.lower(), by_lower, 1)
     hint = f"did you mean {by_lower[close[0]]}?" if close else "config/README.md lists them"
+    hint += " (a column of your own needs # before its name)" * (schema == "samples")
     raise RnagenError(f"unknown {'column' if schema == 'samples' else 'key'} {excerpt(key)}; {hint}")
 
 
@@ -57,7 +58,8 @@ def _typed(value: Any, kind: object) -> Any:
     if kind == "number" and not re.search(",[0-9]{3}$", text):
         text = text.replace(",", ".")
     if kind in ("integer", "number"):
-        if not re.fullmatch(NUMBER, text):
+        has_thousands = kind == "integer" and re.search(r"\.[0-9]{3}$", text)
+        if has_thousands or not re.fullmatch(NUMBER, text):
             return value if isinstance(value, bool) else text
         return int(float(text)) if kind == "integer" and float(text).is_integer() else float(text)
     return value if isinstance(value, list | dict) else text
