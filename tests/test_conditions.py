@@ -185,6 +185,8 @@ def test_a_set_that_the_caller_loaded_is_neither_used_nor_lost():
         (["-T", -300], "temperature"),
         (["-T", "nan"], "temperature"),
         (["--salt", 0], "salt"),
+        (["--salt", 0.1, "-T", 900], "models water"),
+        (["-s", "GGCC", "-C", "(..)"], "hairpin under 3"),
         (["-P", "turner2005"], "turner2004"),
         (["-P", "bad.par"], "bad.par, line 2: stack needs 49 values"),
         (["-C", "..."], "has 3 positions"),

@@ -74,7 +74,7 @@ def test_grammars(write, content):
 def test_words(write, content):
     grammar = load(write("g.wcfg", "E -> E '+' T | T", "T -> 'x' | 'one'"))
     with suppress(RnagenError):
-        for record in read_words(write("file", content), grammar.as_word):
+        for record in read_words(write("file", content), grammar.as_word, grammar.as_word):
             assert set(" ".join(record.structures).split()) <= {"x", "one", "+"}
 
 

@@ -275,6 +275,12 @@ def test_errors_give_line_and_cause(rnagen, write, lines, message):
     assert message in rnagen.refusal("sample", "-n", 5, "-g", write("g.wcfg", *lines))
 
 
+def test_a_foreign_letter_is_no_member_and_cannot_be_excluded(rnagen, write):
+    common = [write("words.txt", "# mine", "ab", "ad"), "-g", write("g.wcfg", 'S -> "a" "b" | "b" "a"')]
+    assert [row["member"] for row in rnagen.rows("parse", *common)] == ["true", "false"]
+    assert "words.txt, line 3: 'd' is not a terminal" in rnagen.refusal("sample", "-x", *common)
+
+
 def test_a_large_alphabet_does_not_hide_ambiguity(write):
     nouns = " | ".join(f'"n{at}"' for at in range(3000))
     with pytest.raises(RnagenError, match="'n0 and n0 and n0' has two derivations"):

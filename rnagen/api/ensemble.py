@@ -134,19 +134,18 @@ class Ensemble:
         return pd.DataFrame({"structure": words, **evaluate(words, self.sequence, self._spec.conditions)})
 
     def _checked(self, structures: Iterable[str], *, fit: bool) -> list[str]:
-        """Each in its one spelling. With `fit`, a wrong length is an error."""
+        """Each in its one spelling. With `fit`, a wrong length or a foreign letter is an error."""
         if isinstance(structures, str):
             raise RnagenError(
                 "give a list of structures, not one string; rnagen.read_structures reads a file"
             )
         words, grammar = list(structures), None if self._spec.is_dot_bracket else self._spec.grammar
+        spelled = canonical if grammar is None else grammar.as_word if fit else grammar.respelled
         for at, plain in enumerate([False] * len(words) if grammar else are_plain(words)):
             if not plain or len(words[at]) != self.length:
                 with located(f"structure {at + 1}"):
-                    words[at] = grammar.as_word(words[at]) if grammar else canonical(words[at])
-                    if (
-                        fit
-                        and (size := len(grammar.letters(words[at]) if grammar else words[at])) != self.length
-                    ):
+                    words[at] = spelled(words[at])
+                    size = len(grammar.letters(words[at]) if grammar else words[at])
+                    if fit and size != self.length:
                         raise RnagenError(f"it has length {size}, and the ensemble has length {self.length}")
         return words

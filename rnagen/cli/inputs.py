@@ -38,12 +38,12 @@ class Inputs:
         self.grammar = grammar_named(self._grammar_name, has_sequence=True)
         self._standard_input_is_taken = source == STANDARD_INPUT
 
-    def read_known(self, source: str) -> list[Record]:
+    def read_known(self, source: str, any_letters: bool = False) -> list[Record]:
         if source == STANDARD_INPUT:
             if self._standard_input_is_taken:
                 raise RnagenError("standard input can serve only once")
             self._standard_input_is_taken = True
-        return read_known(source, self.grammar)
+        return read_known(source, self.grammar, any_letters)
 
     def spec(self, name: str, sequence: str | None, length: int, place: str = "") -> Spec:
         grammar = (
@@ -82,7 +82,7 @@ class Inputs:
 
     def with_structures(self, source: str) -> list[tuple[Spec, Record]]:
         """Each record of a file of structures, with the ensemble that the options or the file give it."""
-        records = self.read_known(source)
+        records = self.read_known(source, any_letters=True)
         if not records:
             raise RnagenError(f"{name_of(source)} is empty")
         specs = self.specs() if self.are_given else []

@@ -49,25 +49,32 @@ class Grammar:
         pieces = word.split() if self.separator else word
         if not self.separator and " " not in self.codes:
             pieces = "".join(word.split())
-        if self.codes.keys() >= set(pieces) and (not self.separator or self._most_pieces == 1):
+        if not self.separator or self._most_pieces == 1:
             return pieces
         ends = {len(pieces): len(pieces)}
-        for first in reversed(range(len(pieces)) if self.separator else ()):
+        for first in reversed(range(len(pieces))):
             for stop in range(first + 1, min(len(pieces), first + self._most_pieces) + 1):
                 if stop in ends and " ".join(pieces[first:stop]) in self.codes:
                     ends[first] = stop
         if 0 not in ends:
-            stranger = next((piece for piece in pieces if piece not in self.codes), word)
-            raise RnagenError(f"{excerpt(stranger)} is not a terminal of {self.name}")
+            return pieces
         letters, first = [], 0
         while first < len(pieces):
             letters.append(" ".join(pieces[first : ends[first]]))
             first = ends[first]
         return letters
 
-    def as_word(self, word: str) -> str:
-        """The spelling that rnagen prints."""
+    def respelled(self, word: str) -> str:
+        """As rnagen would print it."""
         return self.separator.join(self.letters(word))
+
+    def as_word(self, word: str) -> str:
+        """The same, if it is made of terminals."""
+        letters = self.letters(word)
+        if not self.codes.keys() >= set(letters):
+            stranger = next(letter for letter in letters if letter not in self.codes)
+            raise RnagenError(f"{excerpt(stranger)} is not a terminal of {self.name}")
+        return self.separator.join(letters)
 
 
 def shipped() -> dict[str, Path]:

@@ -99,25 +99,25 @@ def with_unique_ids(records: list[Record]) -> list[Record]:
     return list(first.values())
 
 
-def read_words(source: Source, as_word: Callable[[str], str]) -> list[Record]:
+def read_words(source: Source, as_word: Callable[[str], str], spelled: Callable[[str], str]) -> list[Record]:
     """The words of a grammar that is not dot-bracket: one on each line, or in rnagen's own formats.
 
-    `as_word` gives a word's one spelling, or raises RnagenError. A line that is a word is never a comment.
+    `as_word` raises RnagenError unless a text is made of terminals; such a line is never a comment.
+    `spelled` gives what to keep of a word, and may raise too.
     """
     lines = read_lines(source)
     if (header := find_header(lines, ["structure"])) and len(header.names) > 1:
-        return read_structure_table(lines, source, header, as_word)
+        return read_structure_table(lines, source, header, spelled)
     record = Record("words", source, 1)
     for number, text in enumerate(lines, 1):
-        if not text.strip():
+        if numbers := _SAMPLE_NUMBERS.search(text[-200:]):
+            text = text[: -len(numbers[0])]
+        elif not text.strip():
             continue
         try:
             record.structures.append(as_word(text))
         except RnagenError:
-            if numbers := _SAMPLE_NUMBERS.search(text[-200:]):
-                text = text[: -len(numbers[0])]
-            elif text.lstrip()[0] in ">#":
-                continue
-            with located(place_of(source, number)):
-                record.structures.append(as_word(text))
+            if not text.lstrip().startswith((">", "#")):
+                with located(place_of(source, number)):
+                    record.structures.append(spelled(text))
     return [record] if record.structures else []

@@ -23,8 +23,11 @@ def _beside(target: Path) -> Path:
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[IO[bytes]]:
-    if path.exists() and not path.is_file():  # a pipe or a device, which must not be replaced
-        with path.open("wb") as stream:
+    is_open_already = str(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
+    if is_open_already or (
+        path.exists() and not path.is_file()
+    ):  # such as a pipe, which must not be replaced
+        with path.open("ab") as stream:
             yield stream
         return
     target = path.resolve()

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from rnagen.grammar.loading import Grammar
 
 
-def read_known(source: Source, grammar: "Grammar | None") -> list[Record]:
-    """The records that have structures, or a grammar's words."""
+def read_known(source: Source, grammar: "Grammar | None", any_letters: bool = False) -> list[Record]:
+    """The records that have structures, or a grammar's words, which must be of its terminals by default."""
     if grammar is not None and not grammar.is_dot_bracket:
-        return read_words(source, grammar.as_word)
+        return read_words(source, grammar.as_word, grammar.respelled if any_letters else grammar.as_word)
     records = read_records(source)
     if records and not any(record.structures for record in records):
         raise RnagenError(f"{name_of(source)} holds sequences but no structure")

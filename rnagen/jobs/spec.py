@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from rnagen import limits
 from rnagen.errors import RnagenError
 from rnagen.lazy import lazy
+from rnagen.rna.alphabet import MIN_HAIRPIN
 from rnagen.rna.conditions import Conditions
 from rnagen.rna.pairing import Pairing
 from rnagen.text import Source
@@ -76,7 +77,11 @@ class Spec:
 
     @lazy
     def pairing(self) -> Pairing | None:
-        return None if self.sequence is None else Pairing.of(self.sequence, self.conditions)
+        return (
+            None
+            if self.sequence is None
+            else Pairing.of(self.sequence, self.conditions, 0 if self.grammar else MIN_HAIRPIN)
+        )
 
     @property
     def grammar_name(self) -> str:

@@ -77,8 +77,12 @@ class Conditions:
             )
         if self.dangles not in (0, 2):
             raise RnagenError(f"dangles {self.dangles} (-d {self.dangles}) is not supported; use 0 or 2")
-        if not 0 < self.salt < math.inf:
-            raise RnagenError(f"salt {self.salt:g} is not a positive concentration in mol/L")
+        if not 1e-5 <= self.salt <= 10:
+            raise RnagenError(f"salt {self.salt:g} is not a concentration from 0.00001 to 10 mol/L")
+        if self.salt != STANDARD_SALT and not -50 <= self.temperature <= 150:
+            raise RnagenError(
+                "the salt correction models water, so it needs a temperature from -50 to 150 °C"
+            )
         if self.maxBPspan == -1:  # RNAsubopt's default
             object.__setattr__(self, "maxBPspan", None)
         if self.maxBPspan is not None and self.maxBPspan < 1:

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rnagen.errors import RnagenError
-from rnagen.rna.alphabet import BASES, PAIRS, TWO_STRANDS, base_codes
+from rnagen.rna.alphabet import BASES, MIN_HAIRPIN, PAIRS, TWO_STRANDS, base_codes
 from rnagen.rna.conditions import UNSUPPORTED, Conditions
 from rnagen.rna.dotbracket import pairs_of
 
 NON_CANONICAL = "non-canonical pair"
 NO_GU = "GU pair (--noGU)"
 TOO_WIDE = "pair spans more than --maxBPspan"
+SHORT_HAIRPIN = f"hairpin under {MIN_HAIRPIN} bases"
 BROKEN_CONSTRAINT = "broken constraint"
 UNMEETABLE = "no structure meets the constraint"
 
@@ -48,7 +49,7 @@ class Pairing:
     CANNOT_CLOSE = -2
 
     @classmethod
-    def of(cls, sequence: str, conditions: Conditions) -> Self:
+    def of(cls, sequence: str, conditions: Conditions, min_hairpin: int = MIN_HAIRPIN) -> Self:
         length = len(sequence)
         pairing = cls(
             sequence,
@@ -60,7 +61,7 @@ class Pairing:
             np.zeros(length, np.bool_),
         )
         if conditions.constraint is not None:
-            pairing._constrain(conditions.constraint, conditions.enforceConstraint)
+            pairing._constrain(conditions.constraint, conditions.enforceConstraint, min_hairpin)
         return pairing
 
     def objection(self, i: int, j: int) -> str | None:
@@ -71,7 +72,7 @@ class Pairing:
             return TOO_WIDE
         return None if self.opens[i] == self.closes[j] else BROKEN_CONSTRAINT
 
-    def _constrain(self, constraint: str, enforce: bool) -> None:
+    def _constrain(self, constraint: str, enforce: bool, min_hairpin: int) -> None:
         """Apply ViennaRNA's notation with its meaning: only `|` and `( )` can force a base to pair."""
         _check_notation(constraint, len(self.sequence))
         try:
@@ -79,7 +80,7 @@ class Pairing:
         except RnagenError as error:
             raise RnagenError(f"in the constraint, {error}") from None
         for i, j in pairs:
-            if objection := self.objection(i, j):
+            if objection := self.objection(i, j) or (SHORT_HAIRPIN if j - i <= min_hairpin else None):
                 bases = f"{self.sequence[i]}{i + 1} with {self.sequence[j]}{j + 1}"
                 raise RnagenError(f"{UNMEETABLE}: it pairs {bases} ({objection})")
         enclosing = [0]

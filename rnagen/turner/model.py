@@ -12,7 +12,7 @@ from rnagen.rna import repair
 from rnagen.rna.alphabet import MAX_INTERIOR, MIN_HAIRPIN
 from rnagen.rna.conditions import Conditions
 from rnagen.rna.dotbracket import PSEUDOKNOT, dot_bracket
-from rnagen.rna.pairing import BROKEN_CONSTRAINT, Pairing
+from rnagen.rna.pairing import BROKEN_CONSTRAINT, SHORT_HAIRPIN, Pairing
 from rnagen.rna.parameters import Parameters, parameters_for
 from rnagen.rna.vienna import EnergySettings
 from rnagen.sampling.base import Derivations
@@ -21,7 +21,7 @@ from rnagen.turner import inside, logarithmic, parsing, rules
 from rnagen.turner.tables import PANEL, new_tables
 
 _CAUSES = {
-    parsing.SHORT_HAIRPIN: f"hairpin under {MIN_HAIRPIN} bases",
+    parsing.SHORT_HAIRPIN: SHORT_HAIRPIN,
     parsing.LONG_INTERIOR: f"interior loop over {MAX_INTERIOR} bases",
     parsing.LONELY_PAIR: "lonely pair (--noLP)",
     parsing.CLOSING_GU: "GU pair closes a loop (--noClosingGU)",
