@@ -26,6 +26,16 @@ _COMMANDS = {
     "init": "Write a runnable workflow with an example config.",
 }
 _FOR_THE_WORKFLOW = ("gather",)
+_RNASUBOPT_ONLY = {
+    "-p --stochBT --stochBT_en": "give the number of structures with -k",
+    "-N --nonRedundant": "draws are distinct here unless you give --with-replacement",
+    "-e --deltaEnergy --deltaEnergyPost -z --zuker --sorted": "rnagen samples, and lists no energy range",
+    "-i --infile": "give the file as an argument",
+    "--outfile": "use -o",
+    "--random-seed": "use --seed",
+    "-S --pfScale": "rnagen scales its weights by itself",
+    "-4 --noTetra --betaScale --logML --nsp --canonicalBPonly --noconv --commands": "it is not supported",
+}
 _STACK_BYTES = 16 << 20
 
 
@@ -59,6 +69,13 @@ class _Commands(click.Group):
         log.addHandler(messages)
         try:
             return super().invoke(ctx)
+        except click.NoSuchOption as error:
+            for flags, advice in _RNASUBOPT_ONLY.items():
+                if error.option_name in flags.split():
+                    raise click.UsageError(
+                        f"{error.option_name} is RNAsubopt's; {advice}", error.ctx
+                    ) from None
+            raise
         except BrokenPipeError:
             ctx.exit(0)
         except (RnagenError, MemoryError) as error:
