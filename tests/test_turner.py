@@ -12,6 +12,7 @@ from truth import (
     assert_all_drawn,
     assert_follows_the_law,
     compound,
+    foldings,
     partition,
     random_sequence,
     turner,
@@ -39,6 +40,16 @@ def test_exhaustion(sequence):
 def test_the_small_sequence_has_every_kind_of_loop():
     found = Ensemble(SMALL).evaluate(turner(SMALL))
     assert found[["hairpins", "bulges", "interior_loops", "multiloops"]].any().all()
+
+
+def test_exhaustion_of_multiloops_with_long_unpaired_stretches():
+    sequence = "G" + "A" * 16 + "GAAAC" + "A" * 33 + "GAAAC" + "A" * 17 + "GAAAC" + "A" * 15 + "C"
+    ensemble, members = Ensemble(sequence), foldings(sequence)
+    members = [
+        word for word, is_member in zip(members, ensemble.parse(members).member, strict=True) if is_member
+    ]
+    assert "(" + "." * 16 + "(...)" + "." * 33 + "(...)" + "." * 37 + ")" in members
+    assert_all_drawn(ensemble.sample(10**4, exclude=members[::2]), turner(sequence, members), members[::2])
 
 
 def test_the_law_over_many_short_runs():

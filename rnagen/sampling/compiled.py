@@ -38,7 +38,7 @@ class CompiledSampler:
         cache_nodes: int = CACHE_NODES,
     ) -> None:
         self._model, self._distinct, self._cache_nodes = model, distinct, cache_nodes
-        likely_nodes = 1 << max(12, (model.length**2 // 2).bit_length())
+        likely_nodes = 1 << max(12, (model.length**2).bit_length())
         choices = Choices.with_room(min(likely_nodes, cache_nodes), model)
         opener = OPENER.address_of(open_link, choices, 0, False)
         self._walker = Walker(choices, opener, np.empty(2 * model.length + 64, STEP))

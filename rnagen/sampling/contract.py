@@ -8,8 +8,7 @@ An item is a non-terminal with a length or a span, packed by the model into an i
     apply_alternative(tables, item, key) -> (first, second, label)
         The alternative's items, or NO_ITEM, and a label for `spell`.
     spell(tables, trail, steps, log_probability, text) -> (size, energy)
-        Writes the word whose derivation has the labels trail[:steps].label, among NO_LABELs. The byte
-        after the word may be scribbled on.
+        Writes the word whose derivation has the labels trail[:steps].label, among NO_LABELs.
 """
 
 import math

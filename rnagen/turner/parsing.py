@@ -105,35 +105,37 @@ def _key_of(scratch: Scratch, length: int, item: int) -> int:
     """The alternative that the structure takes at an item."""
     kind, i, j = rules.unpack(item)
     partner, next_paired = scratch.partner, scratch.next_paired
-    if kind in (rules.HELIX, rules.CLOSED):
-        return rules.STACK if partner[ix(i + 1)] == j - 1 else rules.NO_STACK
+    if kind == rules.HELIX:
+        stacks = 0
+        while partner[ix(i + stacks + 1)] == j - stacks - 1:
+            stacks += 1
+        return stacks
     if kind == rules.LOOP:
         k = int(next_paired[ix(i + 1)])
         if k == j:
             return rules.HAIRPIN
         m = int(partner[ix(k)])
         return rules.interior_key(k - i - 1, j - m - 1) if next_paired[ix(m + 1)] == j else rules.MULTILOOP
-    if kind == SINGLE:
-        return rules.LAST_BRANCH if partner[ix(i)] == j else rules.UNPAIRED
     if i == length:
         return rules.END
-    if partner[ix(i)] == ALONE:
-        return rules.UNPAIRED
     if kind in (LEADING, rules.EXTERIOR):
-        return int(partner[ix(i)])
-    is_last = kind == SOME and next_paired[ix(partner[ix(i)] + 1)] > j
-    return rules.LAST_BRANCH if is_last else rules.BRANCHES
+        return rules.UNPAIRED if partner[ix(i)] == ALONE else int(partner[ix(i)])
+    k = next_paired[ix(i)]
+    size = int(j - partner[ix(i)] if kind == SINGLE else k - i)
+    if size >= rules.STRETCH:
+        return rules.LONG_STRETCH
+    is_last = kind == SOME and next_paired[ix(partner[ix(k)] + 1)] > j
+    return size + rules.LAST_BRANCH if is_last else size
 
 
 @routine
 def _derive(tables: Tables, scratch: Scratch, keys: NDArray[np.int32], at: int) -> int:
     """Write a member's leftmost derivation at keys[at:], and return where it ends."""
-    helix, length = rules.helix_kind(tables), tables.length
     item, waiting = rules.pack(rules.EXTERIOR, 0, 0), 0
     while item != NO_ITEM:
-        keys[ix(at)] = key = _key_of(scratch, length, item)
+        keys[ix(at)] = key = _key_of(scratch, tables.length, item)
         at += 1
-        item, scratch.stack[ix(waiting)] = rules.children(helix, item, key)
+        item, scratch.stack[ix(waiting)] = rules.children(item, key)
         waiting += scratch.stack[ix(waiting)] != NO_ITEM
         if item == NO_ITEM and waiting:
             waiting -= 1

@@ -1,21 +1,22 @@
 """The grammar of the Turner model: its items and their weighted alternatives.
 
-    Exterior(i)  ->  .  Exterior(i+1)   |  Helix(i,m) Exterior(m+1)   |  nothing, at the end
-    Helix(i,j)   ->  ( Closed(i+1,j-1) )      under --noLP; otherwise a Helix is a Closed
-    Closed(i,j)  ->  ( Closed(i+1,j-1) )      |  ( Loop(i,j) )
-    Loop(i,j)    ->  hairpin   |  ... Helix(k,m) ...   |  Several(i+1,j-1)
-    Several(i,j) ->  .  Several(i+1,j)  |  Leading(i,j)
-    Some(i,j)    ->  .  Some(i+1,j)     |  Leading(i,j)   |  Single(i,j)
+    Exterior(i)  ->  .  Exterior(i+1)  |  Helix(i,m) Exterior(m+1)  |  nothing, at the end
+    Helix(i,j)   ->  (( Loop(i+t,j-t) ))      with t stacks; at least one under --noLP
+    Loop(i,j)    ->  hairpin  |  .. Helix(k,m) ..  |  Several(i+1,j-1)
+    Several(i,j) ->  .. Leading(i+u,j)
+    Some(i,j)    ->  .. Leading(i+u,j)  |  .. Single(i+u,j)
     Leading(i,j) ->  Helix(i,m) Some(m+1,j)
-    Single(i,j)  ->  Single(i,j-1)  .   |  Helix(i,j)
+    Single(i,j)  ->  Helix(i,j-u) ..
 
-Every structure has exactly one derivation. Only Exterior, Loop and Leading have many alternatives.
+Every structure has exactly one derivation. A whole helix is one step, and so is a stretch of u < 16
+unpaired bases in a multiloop. A longer stretch gives up 16 bases and goes on as the same kind of item.
 """
 
 import math
 
 from rnagen.jit import inline, ix, kernel, routine
 from rnagen.rna.alphabet import MAX_INTERIOR, MIN_HAIRPIN
+from rnagen.rna.parameters import FORBIDDEN
 from rnagen.sampling.base import Bytes, Records
 from rnagen.sampling.contract import NO_ITEM, NO_LABEL, Alternatives, offer
 from rnagen.turner import loops
@@ -35,28 +36,29 @@ from rnagen.turner.tables import (
     weigh,
 )
 
-EXTERIOR, HELIX, CLOSED, LOOP = range(4, 8)
+EXTERIOR, HELIX, LOOP = range(4, 7)
 """The kinds of item besides SOME, SEVERAL, LEADING and SINGLE."""
+STRETCH = 16
 
-# Keys. A branch that ends at m has the key m, which is above these.
-UNPAIRED, BRANCHES, LAST_BRANCH = range(3)
-STACK, NO_STACK = range(2)
+# Keys. A helix has its number of stacks, and a branch that ends at m has m.
+UNPAIRED, END = range(2)
 HAIRPIN, MULTILOOP = 0, 1 << 10
 """An interior loop has the key `interior_key(left, right)`, which lies between these."""
-END = 1
+LAST_BRANCH, LONG_STRETCH = STRETCH, 2 * STRETCH
+"""A stretch has its size, plus LAST_BRANCH if it leads from Some to Single."""
 
 OPEN, CLOSE, DOT = b"()."
-_FIELD = (1 << 24) - 1
+_FIELD = (1 << 21) - 1
 
 
 @inline
 def pack(kind: int, i: int, j: int) -> int:
-    return kind << 48 | i << 24 | j
+    return kind << 42 | i << 21 | j
 
 
 @inline
 def unpack(item: int) -> tuple[int, int, int]:
-    return item >> 48, item >> 24 & _FIELD, item & _FIELD
+    return item >> 42, item >> 21 & _FIELD, item & _FIELD
 
 
 @inline
@@ -123,6 +125,14 @@ def list_leading(tables: Tables, i: int, j: int, found: Alternatives) -> int:
     return stop - first
 
 
+@inline
+def _as_logarithm(tables: Tables, weight: float, i: int, j: int) -> float:
+    """Of a weight on the span (i, j), without its scale."""
+    if tables.logarithmic:
+        return weight
+    return math.log(weight) + float(tables.sites[ix(j + 1)].level - tables.sites[ix(i)].level)
+
+
 @routine
 def list_exterior(tables: Tables, i: int, found: Alternatives) -> int:
     """Always as logarithms."""
@@ -133,9 +143,7 @@ def list_exterior(tables: Tables, i: int, found: Alternatives) -> int:
     first, stop = partner_ranks(tables, i, i, tables.length - 1)
     for rank in range(first, stop):
         m = int(tables.partners[site.seeks, ix(rank)])
-        helix = tables.pairs[ix(site.row + rank)].helix
-        if not tables.logarithmic:
-            helix = math.log(helix) + (tables.sites[ix(m + 1)].level - site.level)
+        helix = _as_logarithm(tables, tables.pairs[ix(site.row + rank)].helix, i, m)
         count = offer(
             found, count, m, helix - loops.exterior_branch(tables, i, m) / tables.rt + tables.exterior[m + 1]
         )
@@ -143,26 +151,39 @@ def list_exterior(tables: Tables, i: int, found: Alternatives) -> int:
 
 
 @inline
-def _beside_unpaired(tables: Tables, position: int, kind: int, i: int, j: int) -> float:
-    """The weight of a part of a multiloop with one more unpaired base."""
-    if not can_be_unpaired(tables, position, position) or j - i <= MIN_HAIRPIN:
-        return nothing(tables)
-    inside = tables.spans[kind, cell(tables, i, j)]
-    return weigh(tables, inside, tables.loops[0].multi_unpaired, scale(tables, position, position + 1))
+def _list_helices(tables: Tables, i: int, j: int, found: Alternatives) -> int:
+    """Always as logarithms."""
+    count = stacks = energy = 0
+    while energy < FORBIDDEN // 2:
+        if stacks or not tables.no_lonely_pairs:
+            loop = _as_logarithm(tables, tables.pairs[pair_index(tables, i, j)].loop, i, j)
+            count = offer(found, count, stacks, loop - energy / tables.rt)
+        if not loops.can_pair(tables, i + 1, j - 1):
+            break
+        i, j, stacks, energy = i + 1, j - 1, stacks + 1, energy + loops.stack(tables, i, j)
+    return count
 
 
 @routine
 def list_parts(tables: Tables, kind: int, i: int, j: int, found: Alternatives) -> int:
     """Some, Several and Single."""
-    if kind == SINGLE:
-        count = offer(found, 0, UNPAIRED, _beside_unpaired(tables, j, kind, i, j - 1))
-        if loops.can_pair(tables, i, j):
-            count = offer(found, count, LAST_BRANCH, tables.branch[pair_index(tables, i, j)])
-        return count
-    count = offer(found, 0, UNPAIRED, _beside_unpaired(tables, i, kind, i + 1, j))
-    count = offer(found, count, BRANCHES, tables.spans[LEADING, cell(tables, i, j)])
-    if kind == SOME:
-        count = offer(found, count, LAST_BRANCH, tables.spans[SINGLE, cell(tables, i, j)])
+    count = 0
+    for size in range(min(STRETCH + 1, j - i - MIN_HAIRPIN)):
+        first, k, m = (j - size + 1, i, j - size) if kind == SINGLE else (i, i + size, j)
+        if not can_be_unpaired(tables, first, first + size - 1):
+            break
+        energy, factor = size * tables.loops[0].multi_unpaired, scale(tables, first, first + size)
+        key, inside = size, nothing(tables)
+        if size == STRETCH:
+            key, inside = LONG_STRETCH, tables.spans[kind, cell(tables, k, m)]
+        elif kind != SINGLE:
+            inside = tables.spans[LEADING, cell(tables, k, m)]
+        elif loops.can_pair(tables, k, m):
+            inside = tables.branch[pair_index(tables, k, m)]
+        count = offer(found, count, key, weigh(tables, inside, energy, factor))
+        if kind == SOME and size < STRETCH:
+            inside = tables.spans[SINGLE, cell(tables, k, m)]
+            count = offer(found, count, LAST_BRANCH + size, weigh(tables, inside, energy, factor))
     return count
 
 
@@ -171,67 +192,58 @@ def list_alternatives(tables: Tables, item: int, found: Alternatives) -> tuple[i
     kind, i, j = unpack(item)
     if kind == EXTERIOR:
         return list_exterior(tables, i, found), True
+    if kind == HELIX:
+        return _list_helices(tables, i, j, found), True
     if kind == LOOP:
-        count = list_loops(tables, i, j, found)
-    elif kind == LEADING:
-        count = list_leading(tables, i, j, found)
-    elif kind < EXTERIOR:
-        count = list_parts(tables, kind, i, j, found)
-    else:
-        count = offer(found, 0, STACK, stacked(tables, i, j))
-        if kind == CLOSED:
-            count = offer(found, count, NO_STACK, tables.pairs[pair_index(tables, i, j)].loop)
-    return count, tables.logarithmic
+        return list_loops(tables, i, j, found), tables.logarithmic
+    if kind == LEADING:
+        return list_leading(tables, i, j, found), tables.logarithmic
+    return list_parts(tables, kind, i, j, found), tables.logarithmic
 
 
 @inline
-def children(helix: int, item: int, key: int) -> tuple[int, int]:
-    """The items that an alternative leaves to derive. `helix` is the kind of item that starts a helix."""
+def children(item: int, key: int) -> tuple[int, int]:
+    """The items that an alternative leaves to derive."""
     kind, i, j = unpack(item)
-    if kind in (HELIX, CLOSED):
-        return (pack(CLOSED, i + 1, j - 1) if key == STACK else pack(LOOP, i, j)), NO_ITEM
+    if kind == HELIX:
+        return pack(LOOP, i + key, j - key), NO_ITEM
     if kind == LOOP:
         if key == HAIRPIN:
             return NO_ITEM, NO_ITEM
         if key == MULTILOOP:
             return pack(SEVERAL, i + 1, j - 1), NO_ITEM
-        return pack(helix, i + 1 + (key >> 5), j - 1 - (key & 31)), NO_ITEM
-    if kind == SINGLE:
-        return (pack(SINGLE, i, j - 1) if key == UNPAIRED else pack(helix, i, j)), NO_ITEM
-    if key == UNPAIRED:
-        return pack(kind, i + 1, j), NO_ITEM
+        return pack(HELIX, i + 1 + (key >> 5), j - 1 - (key & 31)), NO_ITEM
     if kind == LEADING:
-        return pack(helix, i, key), pack(SOME, key + 1, j)
+        return pack(HELIX, i, key), pack(SOME, key + 1, j)
     if kind == EXTERIOR:
-        return (NO_ITEM, NO_ITEM) if key == END else (pack(helix, i, key), pack(EXTERIOR, key + 1, j))
-    return pack(LEADING if key == BRANCHES else SINGLE, i, j), NO_ITEM
-
-
-@inline
-def helix_kind(tables: Tables) -> int:
-    return HELIX if tables.no_lonely_pairs else CLOSED
+        if key <= END:
+            return (NO_ITEM if key == END else pack(EXTERIOR, i + 1, j)), NO_ITEM
+        return pack(HELIX, i, key), pack(EXTERIOR, key + 1, j)
+    if kind == SINGLE:
+        return (pack(SINGLE, i, j - STRETCH) if key == LONG_STRETCH else pack(HELIX, i, j - key)), NO_ITEM
+    if key == LONG_STRETCH:
+        return pack(kind, i + STRETCH, j), NO_ITEM
+    return pack(LEADING if key < LAST_BRANCH else SINGLE, i + key % STRETCH, j), NO_ITEM
 
 
 @kernel
 def apply_alternative(tables: Tables, item: int, key: int) -> tuple[int, int, int]:
-    """The label is the pair that the step makes, counted back from the end of the word."""
+    """The label of a helix is packed like an item, with its number of pairs for the kind."""
     kind, i, j = unpack(item)
-    first, second = children(helix_kind(tables), item, int(key))
-    length = tables.length
-    return first, second, (length - i) << 32 | (length - j) if kind in (HELIX, CLOSED) else NO_LABEL
+    first, second = children(item, key)
+    return first, second, pack(key + 1, i, j) if kind == HELIX else NO_LABEL
 
 
 @kernel
 def spell(
     tables: Tables, trail: Records, steps: int, log_probability: float, text: Bytes
 ) -> tuple[int, float]:
-    """Steps that make no pair write just past the word, which spares a test."""
-    length = tables.length
-    for position in range(length):
+    for position in range(tables.length):
         text[position] = DOT
     for step in range(steps):
-        label = trail[step].label
-        text[ix(length - (label >> 32))] = OPEN
-        text[ix(length - (label & 0xFFFFFFFF))] = CLOSE
+        pairs, i, j = unpack(trail[step].label)
+        while pairs:
+            pairs -= 1
+            text[ix(i + pairs)], text[ix(j - pairs)] = OPEN, CLOSE
     energy = -tables.rt * (log_probability + tables.exterior[0])
-    return length, math.floor(energy + 0.5) / 100
+    return tables.length, math.floor(energy + 0.5) / 100
