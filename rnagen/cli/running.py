@@ -18,7 +18,7 @@ T = TypeVar("T")
 Chunk = TypeVar("Chunk")
 
 _QUIET_SECONDS = 0.5
-_CHUNKS_AHEAD = 1024
+_CHUNKS_AHEAD = 256
 """What one record may queue while an earlier one is being written: about 300 MB."""
 _DONE = object()
 

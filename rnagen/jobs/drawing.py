@@ -10,8 +10,8 @@ from rnagen.pulse import pulse
 from rnagen.sampling.base import Draws, Engine, stream_seed
 from rnagen.sampling.rejection import RejectionSampler
 
-_LETTERS_AT_ONCE = 1 << 18
-_SLOW_METHODS = 32
+_LETTERS_AT_ONCE = 1 << 20
+_SLOW_METHODS = 128
 """How many times smaller a chunk is when Python does the drawing."""
 
 

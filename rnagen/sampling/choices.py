@@ -80,6 +80,13 @@ class Choices(Bundle):
             np.empty(2 * size, SUBTREE),
         )
 
+    def take_over(self, smaller: "Choices") -> None:
+        """Start with the trees of another cache."""
+        used = self.used[0] = smaller.used[0]
+        for own, other in ((self.edges, smaller.edges), (self.origins, smaller.origins)):
+            own[:used].view(np.uint8)[:] = other[:used].view(np.uint8)
+        _rehash(smaller.slots, self.slots)
+
 
 @inline
 def _apply(choices: Choices, item: int, key: int) -> tuple[int, ...]:
@@ -221,6 +228,24 @@ def _tier_of(origins: Records, edge: int) -> int:
     return int(~origins[ix(node)].parent)
 
 
+@inline
+def _slot_of(slots: Records, item: int) -> np.uintp:
+    """The slot that holds an item, or the free one where it belongs."""
+    mask = ix(len(slots) - 1)
+    slot = scramble(np.uint64(item)) & mask
+    while slots[slot].node != NOWHERE and slots[slot].item != item:
+        slot = (slot + ix(1)) & mask
+    return slot
+
+
+@kernel
+def _rehash(old: Records, new: Records) -> None:
+    for at in range(len(old)):
+        if old[at].node != NOWHERE:
+            slot = new[_slot_of(new, old[at].item)]
+            slot.item, slot.node = old[at].item, old[at].node
+
+
 @kernel
 def open_link(choices: Choices, edge: int, is_second: bool) -> tuple[int]:
     """Find or build the node behind a link of an edge. Returns it, or NOWHERE if the cache is full."""
@@ -232,11 +257,8 @@ def open_link(choices: Choices, edge: int, is_second: bool) -> tuple[int]:
         first, second, _ = _apply(choices, item, origin.key)
         item = second if is_second else first
 
-    mask = ix(len(choices.slots) - 1)
-    slot = scramble(np.uint64(item)) & mask
+    slot = _slot_of(choices.slots, item)
     if tier == 0:
-        while choices.slots[slot].node != NOWHERE and choices.slots[slot].item != item:
-            slot = (slot + ix(1)) & mask
         node = choices.slots[slot].node
     if node == NOWHERE:
         node = _build_tree(choices, item, tier)

@@ -15,7 +15,7 @@ from rnagen.sampling.regions import REGION, Regions
 from rnagen.sampling.walks import CACHE_FULL, FINISHED, TRAIL_FULL, Walker
 
 CACHE_NODES = 1 << 21
-"""The cache of choices stops growing here, at about 180 MB, unless a single word needs more."""
+"""The cache of choices stops growing here, at about 200 MB, unless a single word needs more."""
 _CARVED_AT_ONCE = 4096
 
 
@@ -101,13 +101,13 @@ class CompiledSampler:
         return reached
 
     def _renew_cache(self) -> None:
-        nodes = len(self._walker.choices.slots)
-        if nodes < self._cache_nodes:
-            nodes = min(4 * nodes, self._cache_nodes)
-        elif not self._cache_has_served:
-            nodes *= 2
-        self._walker = replace(self._walker, choices=Choices.with_room(nodes, self._model))
-        self._cache_has_served = False
+        """Grow it up to its bound, and from then on empty it."""
+        old = self._walker.choices
+        must_grow = len(old.slots) < self._cache_nodes or not self._cache_has_served
+        choices = Choices.with_room(len(old.slots) * (2 if must_grow else 1), self._model)
+        if must_grow:
+            choices.take_over(old)
+        self._walker, self._cache_has_served = replace(self._walker, choices=choices), False
 
     def _enlarge_memory(self) -> None:
         regions, bits, tally = self._memory.regions, self._memory.bits, self._memory.tally

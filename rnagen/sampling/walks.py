@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rnagen.jit import Bundle, bundle, inline, ix, routine
+from rnagen.jit import Bundle, bundle, inline, ix, prefetch, routine
 from rnagen.sampling.base import Records
 from rnagen.sampling.choices import NOWHERE, ROOT_EDGE, Choices, call_opener
 from rnagen.sampling.random import uniform
@@ -68,6 +68,7 @@ def advance(walker: Walker, place: Place, edge: int) -> Place:
     entry, log, node = trail[ix(step)], place.log + link.log, int(link.first)
     entry.edge, entry.waiting, entry.label = edge, waiting, link.label
     waiting = step if link.second != NOWHERE else waiting
+    prefetch(edges, link.second)
     if node <= 0:
         is_second = node == NOWHERE
         if is_second:
