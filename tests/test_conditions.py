@@ -115,11 +115,9 @@ def test_random_combinations(seed):
     known = rng.sample(everything, len(everything) // 3)
     assert_all_drawn(ensemble.sample(10**6, exclude=known, seed=seed), shares(weights), known)
     if not conditions.get("enforceConstraint"):
-        assert all(
-            ensemble.sampler(exclude=[word], repair=True).remaining < 1
-            for word in known[:5]
-            if weights.get("." * 20, 1) / sum(weights.values()) > 1e-12
-        )
+        for word in known[:5]:
+            (repaired,) = weights.keys() - set(ensemble.sample(10**6, exclude=[word], repair=True, seed=seed))
+            assert pair_set(repaired) <= pair_set(word)
 
 
 @pytest.mark.parametrize(

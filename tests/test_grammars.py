@@ -171,7 +171,7 @@ def test_shipped_grammars_are_unambiguous(name):
 
 @METHODS
 def test_stacking_has_all_structures_and_tracks_turner(method):
-    ensemble, truth = Ensemble(SMALL, grammar="stacking"), turner(SMALL)
+    ensemble, truth = Ensemble(SMALL, grammar="stacking", dangles=0), turner(SMALL)  # it has no dangles
     drawn, rt = ensemble.sampler(seed=1, **method).draw(10**5), compound("A")[1]
     assert_all_drawn(drawn, shares(dict(zip(drawn, np.exp(-drawn.energy / rt), strict=True))))
     assert sorted(drawn) == sorted(truth)

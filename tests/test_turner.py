@@ -158,9 +158,8 @@ def test_exhaustion_near_absolute_zero_runs_from_the_lowest_energy_up():
 def test_draws_depend_on_neither_the_cache_nor_the_chunks():
     model = model_of(random_sequence(120))
     cramped = CompiledSampler(model, 5, cache_nodes=64)
-    assert [word for size in (1, 99, 400) for word in cramped.draw(size).words()] == CompiledSampler(
-        model, 5
-    ).draw(500).words()
+    in_chunks = [word for size in (1, 99, 400) for word in cramped.draw(size).words()]
+    assert in_chunks == CompiledSampler(model, 5).draw(500).words()
 
 
 def test_exclusion_survives_a_small_cache():
