@@ -22,6 +22,11 @@ def aligned_zeros(size: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     return raw[-raw.ctypes.data % 64 :][: len(raw) - 64].view(dtype)
 
 
+def copy_start(source: Records, target: Records, count: int) -> None:
+    """target[:count] = source[:count], as bytes. NumPy would copy records field by field, 20 times slower."""
+    target[:count].view(np.uint8)[:] = source[:count].view(np.uint8)
+
+
 class Derivations(NamedTuple):
     """Leftmost derivations: word w takes the alternatives keys[bounds[w] : bounds[w + 1]], in order."""
 
@@ -44,7 +49,7 @@ class Draws:
         return len(self.ends)
 
     def words(self) -> list[str]:
-        return str(self.text.data, "utf-8").split("\n")[:-1]
+        return str(self.text.data[:-1], "utf-8").split("\n") if len(self) else []
 
     @classmethod
     def of(cls, words: Sequence[str], *columns: Sequence[float] | Floats) -> Self:

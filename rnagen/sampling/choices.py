@@ -15,7 +15,7 @@ from typing import Any, Self
 import numpy as np
 
 from rnagen.jit import Bundle, Prototype, bundle, inline, ix, kernel, routine
-from rnagen.sampling.base import Integers, Records, aligned_zeros
+from rnagen.sampling.base import Integers, Records, aligned_zeros, copy_start
 from rnagen.sampling.contract import (
     NO_ITEM,
     NO_LABEL,
@@ -83,8 +83,8 @@ class Choices(Bundle):
     def take_over(self, smaller: "Choices") -> None:
         """Start with the trees of another cache."""
         used = self.used[0] = smaller.used[0]
-        for own, other in ((self.edges, smaller.edges), (self.origins, smaller.origins)):
-            own[:used].view(np.uint8)[:] = other[:used].view(np.uint8)
+        copy_start(smaller.edges, self.edges, used)
+        copy_start(smaller.origins, self.origins, used)
         _rehash(smaller.slots, self.slots)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from rnagen.limits import require_memory
 from rnagen.pulse import pulse
-from rnagen.sampling.base import Derivations, Draws, Goal, Records
+from rnagen.sampling.base import Derivations, Draws, Goal, Records, copy_start
 from rnagen.sampling.choices import OPENER, Choices, open_link
 from rnagen.sampling.contract import STEP, CompiledModel
 from rnagen.sampling.drawing import MEMORY_FULL, TALLY, Memory, Output, draw_words
@@ -21,7 +21,7 @@ _CARVED_AT_ONCE = 4096
 
 def _enlarged(array: Records, used: int, size: int) -> Records:
     larger = np.empty(size, array.dtype)
-    larger[:used] = array[:used]
+    copy_start(array, larger, used)
     return larger
 
 

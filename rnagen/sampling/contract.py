@@ -9,6 +9,7 @@ An item is a non-terminal with a length or a span, packed by the model into an i
         The alternative's items, or NO_ITEM, and a label for `spell`.
     spell(tables, trail, steps, log_probability, text) -> (size, energy)
         Writes the word whose derivation has the labels trail[:steps].label, among NO_LABELs.
+        It may overwrite the labels.
 """
 
 import math

@@ -15,7 +15,7 @@ from typing import Self
 import numpy as np
 
 from rnagen.jit import Bundle, bundle, inline, ix, prefetch, routine
-from rnagen.sampling.base import Floats, Integers, Records, aligned_zeros
+from rnagen.sampling.base import Floats, Integers, Records, aligned_zeros, copy_start
 
 FAN = 8
 """Children of a node of the sum tree: one cache line."""
@@ -53,8 +53,8 @@ class Regions(Bundle):
         )
         if old is not None:
             new.count[0], new.log_scale[0] = old.count[0], old.log_scale[0]
-            new.spans[: old.count[0]] = old.spans[: old.count[0]]
-            new.sums[: old.count[0]] = old.sums[: old.count[0]]
+            copy_start(old.spans, new.spans, old.count[0])
+            copy_start(old.sums, new.sums, old.count[0])
             for below, above in pairwise(levels):
                 groups = new.sums[below:above].reshape(-1, 2, 2, 2)
                 for _ in range(3):  # in the order of `_group_sum`

@@ -49,6 +49,7 @@ LAST_BRANCH, LONG_STRETCH = STRETCH, 2 * STRETCH
 
 OPEN, CLOSE, DOT = b"()."
 _FIELD = (1 << 21) - 1
+_PAIRS_AT_ONCE = 8
 
 
 @inline
@@ -238,12 +239,18 @@ def apply_alternative(tables: Tables, item: int, key: int) -> tuple[int, int, in
 def spell(
     tables: Tables, trail: Records, steps: int, log_probability: float, text: Bytes
 ) -> tuple[int, float]:
+    """The processor cannot predict where helices are or how long, so neither is left to a branch."""
     for position in range(tables.length):
         text[position] = DOT
+    helices = 0
     for step in range(steps):
-        pairs, i, j = unpack(trail[step].label)
-        while pairs:
-            pairs -= 1
-            text[ix(i + pairs)], text[ix(j - pairs)] = OPEN, CLOSE
+        trail[ix(helices)].label = label = trail[step].label
+        helices += label != NO_LABEL
+    for helix in range(helices):
+        pairs, i, j = unpack(trail[helix].label)
+        for first in range(0, pairs, _PAIRS_AT_ONCE):
+            for offset in range(_PAIRS_AT_ONCE):
+                depth = min(first + offset, pairs - 1)
+                text[ix(i + depth)], text[ix(j - depth)] = OPEN, CLOSE
     energy = -tables.rt * (log_probability + tables.exterior[0])
     return tables.length, math.floor(energy + 0.5) / 100
