@@ -104,39 +104,24 @@ def exclusion() -> None:
         row(name, f"{drawing:.2f} s", f"{excluding:.2f} s", f"{excluding / drawing:.1f}×")
 
 
+def beside(task: str, ours: float, peer: str, theirs: float) -> None:
+    ratio = f"{ours / theirs:.2f}×" if 2 * ours > theirs else f"1/{theirs / ours:.0f}"
+    row(task, f"{ours:.3g} s", peer, f"{theirs:.3g} s", ratio)
+
+
 def exact_arithmetic() -> None:
     heading("Motzkin words", "Task", "Time", "Beside", "Time", "Ratio")
-    motzkin = Ensemble(length=500, grammar="motzkin")
-    draw(motzkin, 1), draw(motzkin, 1, exact=True)
+    motzkin = partial(draw, Ensemble(length=500, grammar="motzkin"))
+    exact = partial(motzkin, exact=True)
+    motzkin(1), exact(1)
     distinct, classic = medians(
-        *(partial(draw, motzkin, 10_000, exact=True, with_replacement=w) for w in (False, True)), repeats=1
+        partial(exact, 10_000), partial(exact, 10_000, with_replacement=True), repeats=1
     )
-    row(
-        "exact, n = 500, k = 10,000",
-        f"{distinct:.1f} s",
-        "with replacement",
-        f"{classic:.1f} s",
-        f"{distinct / classic:.2f}×",
-    )
-    (compiled,) = medians(partial(draw, motzkin, 100_000))
-    row(
-        "compiled, n = 500, k = 100,000",
-        f"{compiled:.2f} s",
-        "exact, ten times the above",
-        f"{10 * distinct:.0f} s",
-        f"1/{10 * distinct / compiled:.0f}",
-    )
-    ours, plain = (
-        seconds(Ensemble(length=10_000, grammar="motzkin").count),
-        seconds(partial(plain_convolution, 10_000)),
-    )
-    row(
-        "exact count, n = 10,000",
-        f"{ours:.2f} s",
-        "plain convolution",
-        f"{plain:.0f} s",
-        f"1/{plain / ours:.0f}",
-    )
+    beside("exact, n = 500, k = 10,000", distinct, "with replacement", classic)
+    (compiled,) = medians(partial(motzkin, 100_000))
+    beside("compiled, n = 500, k = 100,000", compiled, "exact", seconds(partial(exact, 100_000)))
+    ours = seconds(Ensemble(length=10_000, grammar="motzkin").count)
+    beside("exact count, n = 10,000", ours, "plain convolution", seconds(partial(plain_convolution, 10_000)))
     used = usage(RNAGEN, "sample", "-g", "motzkin", "-n", 100_000, "-k", 100)
     row("compiled, n = 100,000, k = 100", f"{used.seconds:.0f} s, {used.megabytes:.0f} MB", "", "", "")
 

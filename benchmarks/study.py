@@ -6,6 +6,7 @@ import sys
 import tempfile
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import RNA
 
@@ -15,10 +16,17 @@ COUNT = 1000
 CORES = os.cpu_count() or 1
 
 
-def sampled_and_evaluated(sequence: str) -> str:
+def sampled(sequence: str) -> tuple[Any, list[str]]:
     compound = folded_by_vienna(sequence)
-    structures = compound.pbacktrack(COUNT, RNA.PBACKTRACK_NON_REDUNDANT)
+    return compound, compound.pbacktrack(COUNT, RNA.PBACKTRACK_NON_REDUNDANT)
+
+
+def evaluated(compound: Any, structures: list[str]) -> str:
     return "".join(f"{structure}\t{compound.eval_structure(structure):.2f}\n" for structure in structures)
+
+
+def sampled_and_evaluated(sequence: str) -> str:
+    return evaluated(*sampled(sequence))
 
 
 def plain_loop(sequences: list[str], output: Path) -> None:
@@ -26,17 +34,36 @@ def plain_loop(sequences: list[str], output: Path) -> None:
         stream.writelines(pool.imap(sampled_and_evaluated, sequences, 20))
 
 
-def measure(size: int, folder: Path) -> tuple[object, ...]:
+def written(size: int, folder: Path) -> list[str]:
     sequences = [random_rna(100, number) for number in range(size)]
-    usage(RNAGEN, "init", folder)
     (folder / "in.fa").write_text("".join(f">r{at}\n{sequence}\n" for at, sequence in enumerate(sequences)))
+    return sequences
+
+
+def steps(folder: Path) -> None:
+    """About one batch, start-up included."""
+    heading("Where the time goes, for each sequence on one core", "Step", "rnagen", "Plain loop")
+    sequences, run = written(500, folder), partial(usage, RNAGEN, cwd=folder)
+    samples: list[tuple[Any, list[str]]] = []
+    for step, arguments, peer in (
+        ("sample", f"in.fa -k {COUNT} -o a.tsv", lambda: samples.extend(map(sampled, sequences))),
+        ("evaluate", "a.tsv -i in.fa --audit -o b.tsv", lambda: [evaluated(*some) for some in samples]),
+        ("summarize", "b.tsv -i in.fa", None),
+        ("report", "results", None),
+    ):
+        ours = run(step, *arguments.split()).seconds
+        times = [ours, seconds(peer)] if peer else [ours, 0]
+        row(step, *(f"{1000 * time / len(sequences):.1f} ms" if time else "" for time in times))
+
+
+def measure(size: int, folder: Path) -> tuple[object, ...]:
+    usage(RNAGEN, "init", folder)
+    sequences = written(size, folder)
     settings = ["sequences=in.fa", "exclude=", f"count={COUNT}"]
     ours = usage(RNAGEN.with_name("snakemake"), "--cores", CORES, "--config", *settings, cwd=folder)
     peer = seconds(partial(plain_loop, sequences, folder / "plain.tsv"))
-    batches, page = (
-        len(list(folder.glob("results/batches/*/tables"))),
-        (folder / "results/report.html").stat().st_size,
-    )
+    batches = len(list(folder.glob("results/batches/*/tables")))
+    page = (folder / "results/report.html").stat().st_size
     times = f"{ours.seconds:.0f} s", f"{peer:.0f} s", f"{peer / ours.seconds:.2f}×"
     return f"{size:,}", batches, *times, f"{ours.megabytes:.0f} MB", f"{page / 1e6:.1f} MB"
 
@@ -44,6 +71,7 @@ def measure(size: int, folder: Path) -> tuple[object, ...]:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         measure(2, Path(scratch, "warm-up"))
+        steps(Path(scratch))
     heading(
         f"A study on {CORES} cores",
         "Sequences",

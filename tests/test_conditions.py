@@ -44,10 +44,8 @@ def random_conditions(rng, sequence):
 
 
 def meets(structure, constraint, enforce):
-    pairs, wanted = (
-        pair_set(structure),
-        pair_set("".join(mark if mark in "()" else "." for mark in constraint)),
-    )
+    pairs = pair_set(structure)
+    wanted = pair_set("".join(mark if mark in "()" else "." for mark in constraint))
     for mark, symbol in zip(constraint, structure, strict=True):
         if symbol not in {"x": ".", "<": "(.", ">": ").", "|": "()" if enforce else "()."}.get(mark, "()."):
             return False

@@ -33,10 +33,8 @@ def test_the_trees_of_motzkin_walks():
 @METHODS
 def test_the_step_by_step_figure(write, method):
     """From abS4, while four words are forbidden."""
-    ensemble, forbidden = (
-        Ensemble(length=6, grammar=write("g.wcfg", *MOTZKIN)),
-        ["abcacb", "abcccc", "ababab", "abaccb"],
-    )
+    ensemble = Ensemble(length=6, grammar=write("g.wcfg", *MOTZKIN))
+    forbidden = ["abcacb", "abcccc", "ababab", "abaccb"]
     expected = {"c S3": 8 / 17, "a S0 b S2": 4 / 17, "a S1 b S1": 4 / 17, "a S2 b S0": 1 / 17}
 
     def continuation(word):

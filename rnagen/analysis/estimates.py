@@ -76,9 +76,8 @@ def compared(observed: Observed, i: Integers, j: Integers) -> tuple[Integers, ND
 
 
 def known_structures(observed: Observed) -> list[str]:
-    return [observed.structures[at] for at in observed.known[:MOST_KNOWN]] + list(observed.outside)[
-        :MOST_KNOWN
-    ]
+    members = [observed.structures[at] for at in observed.known[:MOST_KNOWN]]
+    return members + list(observed.outside)[:MOST_KNOWN]
 
 
 class Novelty(NamedTuple):

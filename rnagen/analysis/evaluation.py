@@ -30,11 +30,9 @@ def evaluate(
     """
     length = len(structures[0]) if structures else 0
     compound = vienna.evaluator(sequence, conditions) if sequence else None
-    energies, counts, shapes = (
-        np.full(len(structures), math.nan),
-        np.empty((len(structures), len(COUNTS)), int),
-        [],
-    )
+    energies = np.full(len(structures), math.nan)
+    counts = np.empty((len(structures), len(COUNTS)), int)
+    shapes = []
     size = max(1, _LETTERS_AT_ONCE // max(1, length))
     for first in range(0, len(structures), size):
         pulse("evaluating", first / len(structures))

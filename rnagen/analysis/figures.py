@@ -59,16 +59,9 @@ def _layout(structure: str) -> list[int] | None:
     """The steps from base to base in ViennaRNA's drawing, as x, y, x, y..."""
     if len(structure) > LONGEST_DRAWN:
         return None
-    points = (
-        RNA.naview_xy_coordinates
-        if "..." in structure and "()" not in structure and "(" in structure
-        else RNA.simple_xy_coordinates
-    )(structure)
-    places = (
-        np.nan_to_num(np.array([(point.X, point.Y) for point in points[: len(structure)]]))
-        .round()
-        .astype(int)
-    )
+    suits_naview = "..." in structure and "()" not in structure and "(" in structure
+    points = (RNA.naview_xy_coordinates if suits_naview else RNA.simple_xy_coordinates)(structure)
+    places = np.nan_to_num([(point.X, point.Y) for point in points[: len(structure)]]).round().astype(int)
     steps: list[int] = np.diff(places, axis=0, prepend=places[:1]).ravel().tolist()
     return steps
 

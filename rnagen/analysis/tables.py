@@ -20,13 +20,19 @@ Rows = dict[str, dict[str, Any]]
 """One ensemble's share of each table: by table, then by column."""
 
 
+def _classic_draws(log: float) -> int | str:
+    """As text where it may be beyond a double."""
+    if math.isnan(log):
+        return ""
+    return round(math.exp(log)) if log < 30 else numbers.from_log(log)
+
+
 def _summary(
     observed: Observed, novelty: estimates.Novelty, shape: tuple[str, float, float]
 ) -> dict[str, Any]:
     spec, drawn, estimator = observed.spec, observed.drawn, observed.estimator
     features = np.column_stack([observed.energy, observed.turner_energy, novelty.distance])
     (energy, turner, distance), (energy_error, turner_error, distance_error) = estimator.mean(features)
-    classic = estimator.log_classic_draws
     return {
         "length": spec.length,
         "count": drawn,
@@ -35,11 +41,7 @@ def _summary(
         "min_energy": np.fmin.reduce(observed.energy[:drawn], initial=math.nan),
         "mean_energy": energy,
         "mean_energy_se": energy_error if math.isfinite(energy) else math.nan,
-        "classic_draws": ""
-        if math.isnan(classic)
-        else round(math.exp(classic))
-        if classic < 30
-        else numbers.from_log(classic),
+        "classic_draws": _classic_draws(estimator.log_classic_draws),
         "excluded": len(observed.structures) - drawn,
         "excluded_probability": observed.coverage[0],
         "outside": len(observed.outside),

@@ -86,10 +86,8 @@ class Ensemble:
         with_replacement: bool = False,
     ) -> Sampler:
         """A new sampler that never draws the structures in `exclude`."""
-        method, seed = (
-            Method(exact, rejection, with_replacement),
-            fresh_seed() if seed is None else operator.index(seed),
-        )
+        method = Method(exact, rejection, with_replacement)
+        seed = fresh_seed() if seed is None else operator.index(seed)
         method.check(self._spec)
         return Sampler(Drawing(self._weights, seed, self._checked(exclude, fit=True), repair, method), seed)
 

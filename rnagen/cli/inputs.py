@@ -23,11 +23,9 @@ class Inputs:
 
     def __init__(self, source: str | None, options: dict[str, Any]) -> None:
         given = {name: value for name, value in options.items() if value is not None}
-        self._source, self._sequence, self._length = (
-            source,
-            given.pop("sequence", None),
-            given.pop("length", None),
-        )
+        self._source = source
+        self._sequence = given.pop("sequence", None)
+        self._length = given.pop("length", None)
         if (chosen := 3 - [source, self._sequence, self._length].count(None)) > 1:
             raise RnagenError("give only one of a file of sequences, -s and -n")
         self.are_given = bool(chosen)

@@ -82,9 +82,8 @@ def _origin(graph: Graph, at: int, ways: tuple[int, int]) -> tuple[int, str]:
     vertex = graph.vertices[at]
     if vertex.kind == UNION:
         first, second = (vertex.rules[way].line for way in ways)
-        return second, f", by two rules for {vertex.text}" + f" (the other is on line {first})" * (
-            first != second
-        )
+        other = f" (the other is on line {first})" if first != second else ""
+        return second, f", by two rules for {vertex.text}{other}"
     for union in graph.vertices:
         for child, rule in zip(union.children, union.rules, strict=False):
             inside = [child]

@@ -86,9 +86,8 @@ def _may_derive(parser: Parser, node: int, i: int, j: int) -> bool:
     outline = (first.letter & 7) << 3 | last.letter & 7
     if shape.is_dot_bracket:
         outline = STARTS_PAIRED * (first.letter != shape.dot) + ENDS_PAIRED * (last.letter != shape.dot)
-        outline += OUTER_PAIR * max(0, min(2, parser.word[ix(j)].pairs - first.pairs)) + SEVERAL * (
-            first.end != j
-        )
+        outline += OUTER_PAIR * max(0, min(2, parser.word[ix(j)].pairs - first.pairs))
+        outline += SEVERAL * (first.end != j)
     return bool(entry.mask >> np.uint64(outline) & np.uint64(1))
 
 
@@ -102,10 +101,8 @@ def _next_key(parser: Parser, node: int, i: int, j: int, after: int) -> int:
                 return side
         return _NONE
     first, second = nodes[ix(entry.child[0])], nodes[ix(entry.child[1])]
-    low, high = (
-        max(i + max(after + 1, first.shortest), j - second.longest),
-        min(i + first.longest, j - second.shortest),
-    )
+    low = max(i + max(after + 1, first.shortest), j - second.longest)
+    high = min(i + first.longest, j - second.shortest)
     by_element = parser.shape.is_dot_bracket and first.mask != _ANY and second.mask != _ANY
     cut = low
     if by_element:
@@ -211,10 +208,8 @@ def _derive(parser: Parser, verdict: Any, keys: NDArray[np.int32], at: int) -> t
             node, log, energy = entry.child[key], log + entry.log[key], energy + entry.energy[key]
         elif entry.kind != TERMINAL:
             of_bases = pair_energy(shape, entry.pair, i, j - 1)
-            log, energy = (
-                log + entry.log[0] - (of_bases / shape.rt if of_bases else 0),
-                energy + entry.energy[0] + of_bases,
-            )
+            log += entry.log[0] - (of_bases / shape.rt if of_bases else 0)
+            energy += entry.energy[0] + of_bases
             later, waiting = parser.waiting[ix(waiting)], waiting + 1
             later.node, later.i, later.j = entry.child[1], i + key, j
             node, j = entry.child[0], i + key

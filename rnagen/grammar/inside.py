@@ -84,10 +84,8 @@ def _sum(tables: Tables, node: int, start: int, length: int) -> tuple[float, int
         mantissa, exponent = _term(tables, node, start, length, key)
         if mantissa:
             higher = max(top, exponent)
-            total, top = (
-                total * _power_of_two(top - higher) + mantissa * _power_of_two(exponent - higher),
-                higher,
-            )
+            total = total * _power_of_two(top - higher) + mantissa * _power_of_two(exponent - higher)
+            top = higher
     return total, top
 
 
@@ -108,10 +106,8 @@ def _weight(tables: Tables, node: int, start: int, length: int) -> tuple[float, 
     energy = pair_energy(shape, entry.pair, start, start + length - 1)
     if energy:
         bits = -energy / shape.rt / _LOG_2
-        mantissa, exponent = (
-            mantissa * math.exp((bits - math.floor(bits)) * _LOG_2),
-            exponent + math.floor(bits),
-        )
+        mantissa *= math.exp((bits - math.floor(bits)) * _LOG_2)
+        exponent += math.floor(bits)
     return mantissa * entry.mantissa[0], exponent + entry.exponent[0]
 
 

@@ -29,7 +29,8 @@ class Grammar:
         self.is_dot_bracket = self._graph.is_dot_bracket
         if self.separator and " " in self.terminals:
             raise RnagenError(f"{name}: a space cannot be a terminal beside terminals that spaces separate")
-        self.unambiguous_up_to = 0 if is_shipped else self.search_ambiguity()
+        if not is_shipped:
+            self.search_ambiguity()
         with located(name):
             self.form = NormalForm(self._graph)
 

@@ -183,9 +183,7 @@ def read_dot_bracket(lines: list[str], source: Source) -> list[Record]:
                         f"{place_of(source, block.line)}: {excerpt(block.name)} has no sequence"
                     )
                 continue
-            elif row is not None and _shares_sequence(
-                block, row
-            ):  # as RNAstructure writes further structures
+            elif row is not None and _shares_sequence(block, row):
                 further = _record(block, row, source)
                 records[-1].structures += further.structures
                 records[-1].notes += further.notes
@@ -197,4 +195,5 @@ def read_dot_bracket(lines: list[str], source: Source) -> list[Record]:
 
 
 def _shares_sequence(block: _Block, row: str) -> bool:
+    """RNAstructure gives each further structure a header, and no sequence."""
     return len(block.structures[0]) == len(row) or sum(map(len, block.structures)) == len(row)

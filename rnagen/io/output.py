@@ -24,9 +24,7 @@ def _beside(target: Path) -> Path:
 @contextmanager
 def _replacing(path: Path) -> Iterator[IO[bytes]]:
     is_open_already = str(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
-    if is_open_already or (
-        path.exists() and not path.is_file()
-    ):  # such as a pipe, which must not be replaced
+    if is_open_already or (path.exists() and not path.is_file()):  # a pipe must not be replaced
         with path.open("ab") as stream:
             yield stream
         return
@@ -55,9 +53,8 @@ def writing(destination: Source | None) -> Iterator[IO[bytes]]:
             if not os.fspath(destination).lower().endswith(".gz"):
                 yield stream
                 return
-            with gzip.GzipFile(
-                "", "wb", 1, stream, mtime=0
-            ) as packed:  # no name or time: same seed, same bytes
+            # No name or time in the header: same seed, same bytes.
+            with gzip.GzipFile("", "wb", 1, stream, mtime=0) as packed:
                 yield cast(IO[bytes], packed)
     except BrokenPipeError:
         raise

@@ -80,9 +80,7 @@ def read_profiles(source: Source) -> list[Profile]:
             profiles.append(Profile(first_word(text.strip('"')[1:].rstrip('",;')), source))
             if any(other.id == profiles[-1].id for other in profiles[1:-1]):
                 raise RnagenError(f"{place_of(source, number)}: duplicate id {excerpt(profiles[-1].id)}")
-        elif profiles[-1].values or re.match(
-            r"[-+.\d]", cells[0]
-        ):  # else a title or the names of the columns
+        elif profiles[-1].values or re.match(r"[-+.\d]", cells[0]):  # else a title or a header
             with located(place_of(source, number)):
                 _add_row(profiles[-1], cells, number)
     if not (filled := [profile for profile in profiles if profile.values]):

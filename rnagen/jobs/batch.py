@@ -24,11 +24,9 @@ def as_json(job: Job) -> dict[str, Any]:
 def read_batch(path: str) -> list[Job]:
     jobs, grammar = [], cache(grammar_named)
     for job in json.loads(Path(path).read_bytes())["jobs"]:
-        spec, conditions, method = (
-            job.pop("spec"),
-            Conditions(**job.pop("conditions")),
-            Method(**job.pop("method")),
-        )
+        spec = job.pop("spec")
+        conditions = Conditions(**job.pop("conditions"))
+        method = Method(**job.pop("method"))
         spec = Spec(
             spec["id"], spec["sequence"], len(spec["sequence"]), grammar(spec["grammar"], True), conditions
         )

@@ -103,10 +103,8 @@ def _fill_interior(loops: Any, source: Any) -> None:
         for right in range(_SIDES - left):
             loops["family"][left, right] = _family(left, right)
             loops["size"][left, right] = RNA.E_IntLoop(left, right, 1, 1, 1, 1, 1, 1, source)
-    for family, (
-        left,
-        right,
-    ) in _EXAMPLE_OF_FAMILY.items():  # from the lowest, since any other may be infinite
+    # Mismatches count from the lowest, since any other may be infinite.
+    for family, (left, right) in _EXAMPLE_OF_FAMILY.items():
         table = interior(left, right, [1], _BASES, _BASES, any_base, any_base)
         loops["mismatch"][family, 1:] = table - table.min()
         loops["size"][loops["family"] == family] += 2 * (table.min() - table[0, 1, 1])

@@ -67,15 +67,6 @@ def jobs_of(study: dict[str, Any], rows: list[Row]) -> tuple[list[Job], list[tup
     for place, spec, known, own in zip(places, specs, excluded, settings, strict=True):
         with located(place):
             method = Method(*(own.get(field.name, False) for field in fields(Method)))
-            jobs.append(
-                Job(
-                    spec,
-                    known,
-                    own.get("repair", False),
-                    own.get("count"),
-                    own.get("coverage"),
-                    own["seed"],
-                    method,
-                )
-            )
+            given = {key: own[key] for key in own.keys() & {"repair", "count", "coverage", "seed"}}
+            jobs.append(Job(spec, known, method=method, **given))
     return jobs, unmatched

@@ -47,19 +47,16 @@ def _sheet_rows(lines: list[str], path: str, header: Header) -> list[Row]:
         keys = [known_key(name, "samples") if name and name[0] != "#" else None for name in header.names]
         if repeated := [key for at, key in enumerate(keys) if key and key in keys[:at]]:
             raise RnagenError(f"the column {repeated[0]} is there twice")
-    rows, sequences_in = (
-        [],
-        cache(lambda file: {record.id: str(record.sequence) for record in read_sequences(file)}),
-    )
+    rows = []
+    sequences_in = cache(lambda file: {record.id: str(record.sequence) for record in read_sequences(file)})
     for line, cells in rows_under(header, lines[header.line :], path, header.line + 1):
         with located(place_of(path, line)):
             if stray := [cell for name, cell in zip(header.names, cells, strict=True) if cell and not name]:
                 raise RnagenError(f"{excerpt(stray[0])} is in a column without a name")
             settings = checked({key: cell for key, cell in zip(keys, cells, strict=True) if key}, "samples")
             for key in settings.keys() & PATH_KEYS:
-                if not _is_file(Path(settings[key])) and _is_file(
-                    beside := Path(path).parent / settings[key]
-                ):
+                beside = Path(path).parent / settings[key]
+                if not _is_file(Path(settings[key])) and _is_file(beside):
                     settings[key] = str(beside)
             name, sequence = settings.pop("id", ""), settings.pop("sequence", None)
             if (sequence is None) == ("file" not in settings):

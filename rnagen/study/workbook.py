@@ -15,18 +15,17 @@ from rnagen.io.result_files import WORKBOOK
 _TEXT_COLUMNS = ("id", "shape", "grammar", "file")
 
 
+def _number(cell: str) -> str | float | None:
+    """None where it is missing, and text where a double cannot hold it."""
+    if not cell:
+        return None
+    return cell if math.isinf(float(cell)) else float(cell)
+
+
 def summary_rows(folder: Path) -> Iterator[dict[str, str | float | None]]:
-    """Typed: None where a number is missing, and text where a double cannot hold it."""
     with (folder / "summary.tsv").open(encoding="utf-8", newline="") as stream:
         for row in csv.DictReader(stream, delimiter="\t"):
-            yield {
-                name: cell
-                if name in _TEXT_COLUMNS or math.isinf(float(cell or 0))
-                else float(cell)
-                if cell
-                else None
-                for name, cell in row.items()
-            }
+            yield {name: cell if name in _TEXT_COLUMNS else _number(cell) for name, cell in row.items()}
 
 
 def write_workbook(folder: Path) -> None:

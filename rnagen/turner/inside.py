@@ -192,10 +192,8 @@ def _fill_parts(tables: Tables, unpaired: Floats, start: int, i: int) -> bool:
     site, spans, at = tables.sites[i], tables.spans, tables.sites[start].column + PANEL * i
     leading, single = spans[LEADING, at : at + PANEL], spans[SINGLE, at : at + PANEL]
     first, stop = partner_ranks(tables, i, i, start + PANEL - 1)
-    branches, ends = (
-        tables.branch[site.row + first : site.row + stop],
-        tables.partners[site.seeks, first:stop],
-    )
+    branches = tables.branch[site.row + first : site.row + stop]
+    ends = tables.partners[site.seeks, first:stop]
     weighted_rows(leading, branches, ends, PANEL, spans[SOME], tables.sites[start].column + PANEL)
 
     for rank in range(partner_ranks(tables, i, start, start)[0], stop):

@@ -101,9 +101,8 @@ def list_loops(tables: Tables, i: int, j: int, found: Alternatives) -> int:
     nearest = j - 1
     while nearest > max(i, j - 1 - MAX_INTERIOR) and can_be_unpaired(tables, nearest, nearest):
         nearest -= 1
-    for k in range(
-        i + 1, min(i + 1 + MAX_INTERIOR, j - MIN_HAIRPIN - 2, tables.sites[i + 1].next_paired) + 1
-    ):
+    farthest = min(i + 1 + MAX_INTERIOR, j - MIN_HAIRPIN - 2, tables.sites[i + 1].next_paired)
+    for k in range(i + 1, farthest + 1):
         left, site = k - i - 1, tables.sites[ix(k)]
         first, stop = partner_ranks(tables, k, max(nearest, j - 1 - MAX_INTERIOR + left), j - 1 - (left == 0))
         for rank in range(first, stop):

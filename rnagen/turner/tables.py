@@ -99,10 +99,8 @@ def _sites(pairing: Pairing, conditions: Conditions, parameters: Parameters) -> 
     sites["next_paired"] = len(sites)
     own = sites[:length]
     own["base"], own["opens"], own["closes"] = pairing.bases, pairing.opens, pairing.closes
-    own["before"], own["after"] = (
-        np.append(NO_BASE, pairing.bases[:-1]),
-        np.append(pairing.bases[1:], NO_BASE),
-    )
+    own["before"] = np.append(NO_BASE, pairing.bases[:-1])
+    own["after"] = np.append(pairing.bases[1:], NO_BASE)
     own["seeks"] = np.where(pairing.opens == Pairing.CANNOT_OPEN, 0, pairing.bases)
     paired = np.where(pairing.must_pair, np.arange(length), len(sites))
     own["next_paired"] = np.minimum.accumulate(paired[::-1])[::-1]
