@@ -14,6 +14,8 @@ import yaml
 from studies import SCRIPTS, table
 from truth import CLOVERLEAF, TRNA
 
+from rnagen import Ensemble
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -33,7 +35,10 @@ def run_commands(page):
 
 def test_the_tutorial(write):
     printed, (first_draws, other_fold) = run_commands("docs/tutorial.md"), blocks("docs/tutorial.md", "text")
-    assert all(line.split()[0] in printed for line in first_draws.splitlines())
+    assert printed.splitlines()[0] == ">leader"
+    for structure, energy, probability in map(str.split, first_draws.splitlines()):
+        (parsed,) = Ensemble(printed.splitlines()[1]).parse([structure]).itertuples()
+        assert (parsed.energy, parsed.probability) == pytest.approx((float(energy), float(probability)))
     (summary,) = table("study", "summary")
     assert [
         round(float(summary[name]), 3) for name in ("coverage", "excluded_probability", "min_energy")

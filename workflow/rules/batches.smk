@@ -1,8 +1,7 @@
-"""The three steps for a batch of sequences.
-
-A batch is named by a digest of its sequences and settings, so a change makes a new batch and leaves the
-others alone.
-"""
+# The three steps for a batch of sequences.
+#
+# A batch is named by a digest of its sequences and settings, so a change makes a new batch and leaves the
+# others alone.
 
 
 wildcard_constraints:
@@ -33,9 +32,9 @@ rule evaluate:
         temp("results/batches/{batch}/evaluated.tsv"),
     log:
         "logs/evaluate/{batch}.log",
+    priority: 1
     conda:
         "../envs/rnagen.yaml"
-    priority: 1
     threads: 1
     resources:
         mem_mb=batch_memory,
@@ -53,9 +52,9 @@ rule summarize:
         directory("results/batches/{batch}/tables"),
     log:
         "logs/summarize/{batch}.log",
+    priority: 2
     conda:
         "../envs/rnagen.yaml"
-    priority: 2
     threads: 1
     resources:
         mem_mb=batch_memory,

@@ -1,4 +1,4 @@
-"""Checks the config and every input before any job runs, and groups the sequences into batches."""
+# Checks the config and every input before any job runs, and groups the sequences into batches.
 
 import os
 import sysconfig

@@ -1,4 +1,4 @@
-"""The study's tables, in input order, and its report."""
+# The study's tables, in input order, and its report.
 
 
 rule gather:
