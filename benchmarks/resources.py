@@ -5,6 +5,8 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -69,14 +71,24 @@ def memory() -> None:
         row(f"{count:,}", f"{(used.seconds - idle) / count * 1e6:.1f} µs", f"{used.megabytes:,.0f} MB")
 
 
+def side_by_side(run: Callable[[Path], Usage], paths: list[Path]) -> list[Usage]:
+    with ThreadPoolExecutor(len(paths)) as pool:
+        return list(pool.map(run, paths))
+
+
 def threads(folder: Path) -> None:
-    heading("Threads", "Records", "-j 1", "-j 2", "Ratio")
-    for records, length, count in ((200, 300, 10_000), (2000, 100, 1000)):
-        (path := folder / "many.fa").write_text(
-            "".join(f">r{at}\n{random_rna(length, at)}\n" for at in range(records))
+    heading("Threads", "Records", "-j 1", "-j 2", "Gain", "Gain from two processes")
+    whole, *halves = (folder / f"{name}.fa" for name in ("whole", "even", "odd"))
+    for size, length, count in ((100, 1000, 10_000), (200, 300, 10_000), (2000, 100, 1000)):
+        records = [f">r{at}\n{random_rna(length, at)}\n" for at in range(size)]
+        for path, some in zip((whole, *halves), (records, records[::2], records[1::2]), strict=True):
+            path.write_text("".join(some))
+        run = partial(sample, "-k", count)
+        one, two, apart = medians(
+            partial(run, whole), partial(run, whole, "-j", 2), partial(side_by_side, run, halves)
         )
-        one, two = medians(*(partial(sample, path, "-k", count, "-j", jobs) for jobs in (1, 2)), repeats=3)
-        row(f"{records:,} of {length} nt, k = {count:,}", f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}×")
+        name = f"{size:,} of {length:,} nt, k = {count:,}"
+        row(name, f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}×", f"{one / apart:.2f}×")
 
 
 def long_sequences(folder: Path) -> None:

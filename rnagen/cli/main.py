@@ -37,6 +37,7 @@ _RNASUBOPT_ONLY = {
     "-4 --noTetra --betaScale --logML --nsp --canonicalBPonly --noconv --commands": "it is not supported",
 }
 _STACK_BYTES = 16 << 20
+_LARGEST_RECYCLED = 31 << 20
 
 
 class _Messages(logging.Handler):
@@ -126,10 +127,19 @@ def _run() -> None:
             _leave(status)
 
 
+def _keep_freed_memory() -> None:
+    """Once glibc has freed one large block, it recycles blocks up to that size instead of unmapping them.
+
+    Otherwise each record's arrays are paged in anew, which is a tenth of the time of a command.
+    """
+    bytes(_LARGEST_RECYCLED)
+
+
 def main() -> None:
     """The command runs on a second thread, so that this one can answer Ctrl-C even during a kernel."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its idle threads costs more than they save
     gc.set_threshold(100_000)  # imports make many objects and no garbage
+    _keep_freed_memory()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupted)
     threading.stack_size(_STACK_BYTES)

@@ -40,9 +40,14 @@ def find_header(lines: list[str], wanted: Collection[str]) -> Header | None:
 
 def are_tidy(header: Header, lines: list[str]) -> bool:
     """Whether `rows_under` would do no more to these lines than split them. Far quicker than it."""
-    text, gaps = "\n" + "\n".join(lines), set(map(str.count, lines, repeat(header.delimiter)))
-    odd = (" ", '"', "\n#", f"\n{header.delimiter}", f"\n{header.names[0]}{header.delimiter}")
-    return gaps == {len(header.names) - 1} and text.isascii() and not any(mark in text for mark in odd)
+    text, odd_starts = "".join(lines), ("#", header.delimiter, header.names[0] + header.delimiter)
+    return (
+        text.isascii()
+        and " " not in text
+        and '"' not in text
+        and set(map(str.count, lines, repeat(header.delimiter))) == {len(header.names) - 1}
+        and not any(map(str.startswith, lines, repeat(odd_starts)))
+    )
 
 
 def rows_under(
