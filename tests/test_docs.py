@@ -14,8 +14,6 @@ import yaml
 from studies import SCRIPTS, table
 from truth import CLOVERLEAF, TRNA
 
-from rnagen import Ensemble
-
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -35,10 +33,11 @@ def run_commands(page):
 
 def test_the_tutorial(write):
     printed, (first_draws, other_fold) = run_commands("docs/tutorial.md"), blocks("docs/tutorial.md", "text")
-    assert printed.splitlines()[0] == ">leader"
-    for structure, energy, probability in map(str.split, first_draws.splitlines()):
-        (parsed,) = Ensemble(printed.splitlines()[1]).parse([structure]).itertuples()
-        assert (parsed.energy, parsed.probability) == pytest.approx((float(energy), float(probability)))
+    header, _, *lines = printed.splitlines()
+    assert header == ">leader"
+    for shown, drawn in zip(map(str.split, first_draws.splitlines()), map(str.split, lines[:3]), strict=True):
+        assert shown[:2] == drawn[:2]
+        assert float(shown[2]) == pytest.approx(float(drawn[2]))
     (summary,) = table("study", "summary")
     assert [
         round(float(summary[name]), 3) for name in ("coverage", "excluded_probability", "min_energy")
