@@ -43,17 +43,26 @@ def written(size: int, folder: Path) -> list[str]:
 def steps(folder: Path) -> None:
     """About one batch, start-up included."""
     heading("Where the time goes, for each sequence on one core", "Step", "rnagen", "Plain loop")
-    sequences, run = written(500, folder), partial(usage, RNAGEN, cwd=folder)
-    samples: list[tuple[Any, list[str]]] = []
-    for step, arguments, peer in (
-        ("sample", f"in.fa -k {COUNT} -o a.tsv", lambda: samples.extend(map(sampled, sequences))),
-        ("evaluate", "a.tsv -i in.fa --audit -o b.tsv", lambda: [evaluated(*some) for some in samples]),
-        ("summarize", "b.tsv -i in.fa", None),
-        ("report", "results", None),
-    ):
-        ours = run(step, *arguments.split()).seconds
-        times = [ours, seconds(peer)] if peer else [ours, 0]
-        row(step, *(f"{1000 * time / len(sequences):.1f} ms" if time else "" for time in times))
+    sequences, samples = written(500, folder), list[tuple[Any, list[str]]]()
+
+    def each(time: float) -> str:
+        return f"{1000 * time / len(sequences):.1f} ms"
+
+    def ours(command: str) -> str:
+        return each(usage(RNAGEN, *command.split(), cwd=folder).seconds)
+
+    row(
+        "sample",
+        ours(f"sample in.fa -k {COUNT} -o a.tsv"),
+        each(seconds(lambda: samples.extend(map(sampled, sequences)))),
+    )
+    row(
+        "evaluate",
+        ours("evaluate a.tsv -i in.fa --audit -o b.tsv"),
+        each(seconds(lambda: [evaluated(*some) for some in samples])),
+    )
+    row("summarize", ours("summarize b.tsv -i in.fa"), "")
+    row("report", ours("report results"), "")
 
 
 def measure(size: int, folder: Path) -> tuple[object, ...]:

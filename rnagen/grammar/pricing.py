@@ -50,7 +50,8 @@ class Prices:
         if term.size is None:
             multiloop = {"closing": source.MLclosing, "branch": source.MLintern[1], "unpaired": source.MLbase}
             return float(multiloop[term.name.removeprefix("multi_")] if term.name else 100)
-        sizes = getattr(source, "internal_loop" if term.name == "interior" else term.name)
+        by_loop = {"hairpin": source.hairpin, "bulge": source.bulge, "interior": source.internal_loop}
+        sizes = by_loop[term.name]
         tabulated = min(term.size, len(sizes) - 1)
         return float(sizes[tabulated] + int(source.lxc * math.log(term.size / tabulated)))
 
